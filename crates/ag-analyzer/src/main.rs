@@ -1,0 +1,3 @@
+//! Language server and checker for attribute grammars.
+
+fn main() {}

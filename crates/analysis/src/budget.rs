@@ -1,0 +1,39 @@
+//! Bounds a search by steps rather than time, so that its answer is the same on any machine.
+
+use std::cell::Cell;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct OutOfBudget;
+
+/// A step is about one word of a bit matrix, or one edge of a graph.
+pub struct Budget<'a> {
+    left: Cell<u64>,
+    until_poll: Cell<u64>,
+    poll: &'a dyn Fn(),
+}
+
+const STEPS_PER_POLL: u64 = 1 << 14;
+
+impl<'a> Budget<'a> {
+    /// `poll` is called now and then, and cancels the work by unwinding.
+    pub fn new(steps: u64, poll: &'a dyn Fn()) -> Self {
+        Budget { left: Cell::new(steps), until_poll: Cell::new(STEPS_PER_POLL), poll }
+    }
+
+    pub fn spend(&self, steps: u64) -> Result<(), OutOfBudget> {
+        match self.until_poll.get().checked_sub(steps) {
+            Some(rest) => self.until_poll.set(rest),
+            None => {
+                self.until_poll.set(STEPS_PER_POLL);
+                (self.poll)();
+            }
+        }
+        let left = self.left.get().checked_sub(steps);
+        self.left.set(left.unwrap_or(0));
+        left.map(drop).ok_or(OutOfBudget)
+    }
+
+    pub fn left(&self) -> u64 {
+        self.left.get()
+    }
+}

@@ -1,0 +1,1 @@
+//! The incremental database of ag-analyzer.

@@ -1,0 +1,1 @@
+//! Runs an .agr grammar on an input.

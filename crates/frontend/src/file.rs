@@ -1,0 +1,154 @@
+//! Files as a front end sees them.
+
+use std::any::Any;
+use std::fmt::Debug;
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use ag_syntax::{TextRange, Tree};
+
+use crate::Configured;
+
+/// Stands for a path, whether or not a file exists there. Ids are handed out in no fixed order,
+/// so output is sorted by path and never by id.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct FileId(pub u32);
+
+/// A notation's own switches for reading a file, such as uuagc's `--haskellsyntax`. The default
+/// means that nothing was said.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Dialect(pub u8);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub file: FileId,
+    pub range: TextRange,
+}
+
+/// A stretch of a file, from one slot of its [`AnchorTable`] to another.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Anchor {
+    pub file: FileId,
+    pub dialect: Dialect,
+    first: u32,
+    last: u32,
+}
+
+impl Anchor {
+    /// The empty range at the start of a file, for what concerns the file as a whole.
+    pub fn start_of(file: FileId, dialect: Dialect) -> Anchor {
+        Anchor { file, dialect, first: 0, last: 0 }
+    }
+
+    /// From this anchor through `end`; just this one if `end` is in another file.
+    pub fn through(self, end: Anchor) -> Anchor {
+        let same_table = (self.file, self.dialect) == (end.file, end.dialect);
+        if same_table { Anchor { last: end.last, ..self } } else { self }
+    }
+}
+
+/// Where the anchors of one file lie in its current text.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct AnchorTable {
+    start: Anchor,
+    ranges: Vec<TextRange>,
+}
+
+impl AnchorTable {
+    pub fn new(input: &ParseInput<'_>) -> AnchorTable {
+        let start = Anchor::start_of(input.file, input.dialect);
+        AnchorTable { start, ranges: vec![TextRange::default()] }
+    }
+
+    pub fn add(&mut self, range: TextRange) -> Anchor {
+        let slot = self.ranges.len() as u32;
+        self.ranges.push(range);
+        Anchor { first: slot, last: slot, ..self.start }
+    }
+
+    pub fn range(&self, anchor: Anchor) -> TextRange {
+        self.ranges[anchor.first as usize].cover(self.ranges[anchor.last as usize])
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct ParseInput<'a> {
+    pub file: FileId,
+    pub path: &'a Path,
+    pub text: &'a str,
+    pub dialect: Dialect,
+}
+
+#[derive(Debug)]
+pub struct Parsed {
+    /// Its errors are reported as `syntax` for every entry of [`Lowered::files`](crate::Lowered).
+    pub tree: Tree,
+    pub anchors: AnchorTable,
+    pub items: Arc<dyn Items>,
+    pub summary: Summary,
+}
+
+/// What lowering needs of one file, in a type of the notation's own, without positions.
+pub trait Items: Any + Debug + Send + Sync {
+    fn equals(&self, other: &dyn Items) -> bool;
+}
+
+impl<T: Any + Debug + Send + Sync + PartialEq> Items for T {
+    fn equals(&self, other: &dyn Items) -> bool {
+        (other as &dyn Any).downcast_ref() == Some(self)
+    }
+}
+
+impl dyn Items {
+    /// `None` for a file of another notation.
+    pub fn get<T: Items>(&self) -> Option<&T> {
+        (self as &dyn Any).downcast_ref()
+    }
+}
+
+/// The little that finding a workspace's grammars needs to know of one file.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Summary {
+    /// The files it includes, as written.
+    pub includes: Vec<String>,
+    /// Bits of the notation's own.
+    pub facts: u32,
+}
+
+/// The workspace. Each call is a tracked read: ask for no more than is needed. A file is parsed
+/// in the notation of the front end that asks, whatever its extension.
+pub trait Sources {
+    /// The id of a path, which need not be normalized or exist.
+    fn file(&self, path: &Path) -> FileId;
+    fn path(&self, file: FileId) -> &Path;
+    /// Whether it is there and could be read as text.
+    fn exists(&self, file: FileId) -> bool;
+    /// For option files and edits. Empty if there is no such file. No line ends in a lone `\r`.
+    fn text(&self, file: FileId) -> &str;
+    fn parsed(&self, file: FileId, dialect: Dialect) -> &Parsed;
+    fn items(&self, file: FileId, dialect: Dialect) -> &dyn Items;
+    fn summary(&self, file: FileId, dialect: Dialect) -> &Summary;
+    /// The workspace's grammar and option files ([`Notation::is_relevant`](crate::Notation)),
+    /// sorted. The first call walks the disk.
+    fn workspace_files(&self) -> &[PathBuf];
+    /// The `[[grammar]]` entries of the workspace's `ag-analyzer.toml` files, of all notations.
+    fn configured(&self) -> &[Configured];
+
+    fn span(&self, anchor: Anchor) -> Span {
+        let range = self.parsed(anchor.file, anchor.dialect).anchors.range(anchor);
+        Span { file: anchor.file, range }
+    }
+}
+
+/// Removes `.` and `..` without asking the disk.
+pub fn normalize(path: &Path) -> PathBuf {
+    let mut result = PathBuf::new();
+    for component in path.components() {
+        match (component, result.components().next_back()) {
+            (Component::CurDir, _) | (Component::ParentDir, Some(Component::RootDir)) => {}
+            (Component::ParentDir, Some(Component::Normal(_))) => drop(result.pop()),
+            _ => result.push(component),
+        }
+    }
+    result
+}

@@ -1,0 +1,68 @@
+//! What the rest of the program asks of a notation.
+//!
+//! ```text
+//! text --parse--> tree, items, anchor table --lower--> Grammar, SourceMap, diagnostics
+//! ```
+//!
+//! Items and everything lowered from them hold [`Anchor`]s, never offsets. An edit that leaves a
+//! file's items equal (a comment, host code) therefore reparses that file and lowers nothing.
+
+mod diagnostic;
+mod editing;
+mod file;
+pub mod limits;
+mod lowered;
+mod memory;
+mod project;
+mod source_map;
+mod suggest;
+
+use ag_syntax::rowan::SyntaxKind;
+use ag_syntax::{TextRange, Tree};
+
+pub use crate::diagnostic::{Code, Diagnostic, Fix, Severity};
+pub use crate::editing::{Context, Edit, Editing, NamedOccurrence, NewRule, Site, Usage};
+pub use crate::file::{
+    Anchor, AnchorTable, Dialect, FileId, Items, ParseInput, Parsed, Sources, Span, Summary,
+    normalize,
+};
+pub use crate::lowered::{Levels, Lowered};
+pub use crate::memory::MemorySources;
+pub use crate::project::{Configured, Notation, Project, Unit};
+pub use crate::source_map::{
+    AttributeSource, NameKind, Origin, Piece, ProductionSource, Reference, Role, RuleSource,
+    SourceMap, Target,
+};
+pub use crate::suggest::did_you_mean;
+
+pub trait FrontEnd: Editing + Sync {
+    /// Never fails; the tree prints back to the text.
+    fn parse(&self, input: ParseInput<'_>) -> Parsed;
+
+    /// The grammars of the workspace. Every file of this notation is a member of at least one.
+    /// Reads summaries rather than items, so that most edits do not rerun it.
+    fn discover(&self, sources: &dyn Sources) -> Vec<Project>;
+
+    /// The grammars meant by a file named on the command line, with the words after `--`.
+    fn named(&self, sources: &dyn Sources, file: FileId, flags: &[String]) -> Vec<Project>;
+
+    /// Reads items and never ranges, trees or the text of a grammar file.
+    fn lower(&self, sources: &dyn Sources, unit: &Unit) -> Lowered;
+
+    fn is_comment(&self, kind: SyntaxKind) -> bool;
+
+    /// The top-level declarations of one file, for document symbols and folding.
+    fn outline(&self, tree: &Tree) -> Vec<OutlineItem>;
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct OutlineItem {
+    pub name: String,
+    /// Shown dimly beside the name: a keyword, a type, a right side.
+    pub detail: String,
+    pub kind: NameKind,
+    pub range: TextRange,
+    /// Inside `range`.
+    pub name_range: TextRange,
+    pub children: Vec<OutlineItem>,
+}

@@ -1,0 +1,1 @@
+//! The editor features of ag-analyzer, free of any protocol.

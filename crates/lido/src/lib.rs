@@ -1,0 +1,1 @@
+//! The LIDO front end of ag-analyzer.

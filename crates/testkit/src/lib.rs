@@ -1,0 +1,1 @@
+//! Random grammars and trees for the tests of ag-analyzer.

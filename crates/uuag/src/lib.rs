@@ -1,0 +1,1 @@
+//! The UUAG front end of ag-analyzer.

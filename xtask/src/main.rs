@@ -1,0 +1,3 @@
+//! The chores of ag-analyzer.
+
+fn main() {}
