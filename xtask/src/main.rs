@@ -1,3 +1,28 @@
 //! The chores of ag-analyzer.
 
-fn main() {}
+mod code_server;
+mod dist;
+mod e2e;
+mod workspace;
+
+use clap::Parser;
+use xshell::Shell;
+
+#[derive(Parser)]
+#[command(name = "cargo xtask", bin_name = "cargo xtask", about)]
+enum Task {
+    /// Build the VS Code extension, with the server inside, and a binary archive into dist/
+    Dist(dist::Dist),
+    /// Install the extension into a real VS Code and use it through a browser
+    E2e(e2e::E2e),
+}
+
+fn main() -> anyhow::Result<()> {
+    let task = Task::parse();
+    let shell = Shell::new()?;
+    shell.change_dir(workspace::root());
+    match task {
+        Task::Dist(dist) => dist.run(&shell),
+        Task::E2e(e2e) => e2e.run(&shell),
+    }
+}

@@ -1,0 +1,43 @@
+//! Where things are, and the server binary that most chores start from.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use xshell::{Shell, cmd};
+
+pub(crate) fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is inside the workspace")
+}
+
+pub(crate) fn extension() -> PathBuf {
+    root().join("editors").join("vscode")
+}
+
+/// On Windows npm is a batch file, which is not found without its extension.
+pub(crate) const NPM: &str = if cfg!(windows) { "npm.cmd" } else { "npm" };
+
+#[derive(clap::Args)]
+pub(crate) struct Server {
+    /// Use this ag-analyzer binary instead of making a release build
+    #[arg(long, value_name = "PATH")]
+    server: Option<PathBuf>,
+}
+
+impl Server {
+    /// The absolute path of the binary, built first unless one was given.
+    pub(crate) fn binary(&self, shell: &Shell) -> anyhow::Result<PathBuf> {
+        if let Some(path) = &self.server {
+            anyhow::ensure!(path.is_file(), "there is no binary at {}", path.display());
+            return Ok(std::path::absolute(path)?);
+        }
+        // Cargo says where the binary is: the target folder can be moved in several ways.
+        let format = "--message-format=json-render-diagnostics";
+        let messages =
+            cmd!(shell, "cargo build --release --locked --package ag-analyzer {format}").read()?;
+        messages
+            .lines()
+            .filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok())
+            .find_map(|message| message["executable"].as_str().map(PathBuf::from))
+            .context("cargo built no binary")
+    }
+}
