@@ -1,1 +1,165 @@
-//! The incremental database of ag-analyzer.
+//! The incremental database: files in, memoized queries out. It knows no protocol, and reaches
+//! the disk only through [`Disk`].
+//!
+//! ```text
+//! contents -> parse -> items -> lowered -> grammar -> analysis
+//! ```
+//!
+//! `items` and `grammar` are firewalls: where they come out equal, nothing after them reruns.
+
+mod config;
+mod files;
+mod lowering;
+mod sources;
+mod workspace;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use ag_frontend::FileId;
+use salsa::Setter;
+
+pub use crate::config::{
+    ConfigProblem, Level, Order, Overrides, Settings, config_problems, required, settings,
+};
+pub use crate::files::{Contents, Disk, contents, line_index, text, without_lone_returns};
+pub use crate::lowering::{UnitKey, front_end, grammar, lowered};
+pub use crate::sources::DbSources;
+pub use crate::workspace::{projects, workspace_files};
+
+use crate::files::Files;
+use crate::workspace::Workspace;
+
+#[salsa::db]
+pub trait Db: salsa::Database {
+    #[doc(hidden)]
+    fn inputs(&self) -> &Inputs;
+
+    fn file(&self, path: &Path) -> FileId {
+        self.inputs().files.id(path)
+    }
+
+    fn path(&self, file: FileId) -> &Path {
+        self.inputs().files.path(file)
+    }
+}
+
+/// The handles of all inputs, shared by every snapshot.
+#[doc(hidden)]
+pub struct Inputs {
+    files: Files,
+    workspace: OnceLock<Workspace>,
+}
+
+/// A clone is a snapshot. A change cancels the queries running on every other clone, and waits
+/// until those clones are dropped.
+#[salsa::db]
+#[derive(Clone)]
+pub struct Database {
+    storage: salsa::Storage<Self>,
+    inputs: Arc<Inputs>,
+}
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+#[salsa::db]
+impl Db for Database {
+    fn inputs(&self) -> &Inputs {
+        &self.inputs
+    }
+}
+
+impl Database {
+    pub fn new(disk: impl Disk) -> Database {
+        Database::with_storage(disk, salsa::Storage::default())
+    }
+
+    /// Tells `log` of each query that runs, by salsa's own events.
+    pub fn logging(disk: impl Disk, log: impl Fn(String) + Send + Sync + 'static) -> Database {
+        let on_event = move |event: salsa::Event| {
+            if let salsa::EventKind::WillExecute { database_key } = event.kind {
+                let call = format!("{database_key:?}");
+                log(call.split('(').next().unwrap_or_default().to_owned());
+            }
+        };
+        Database::with_storage(disk, salsa::Storage::new(Some(Box::new(on_event))))
+    }
+
+    fn with_storage(disk: impl Disk, storage: salsa::Storage<Self>) -> Database {
+        let inputs = Arc::new(Inputs { files: Files::new(disk), workspace: OnceLock::new() });
+        let db = Database { storage, inputs };
+        Workspace::of(&db);
+        db
+    }
+
+    /// Puts an editor's buffer over the disk.
+    pub fn set_text(&mut self, file: FileId, text: String) {
+        self.set_contents(file, Contents::Text(text));
+        self.change_buffers(|buffers| {
+            if !buffers.contains(&file) {
+                buffers.push(file);
+            }
+        });
+    }
+
+    /// Drops a buffer, so that the disk counts again.
+    pub fn close(&mut self, file: FileId) {
+        self.change_buffers(|buffers| buffers.retain(|&buffer| buffer != file));
+        self.reload(file);
+    }
+
+    /// Reads a file again, unless a buffer covers it or nothing has read it yet. Says whether it
+    /// changed.
+    pub fn reload(&mut self, file: FileId) -> bool {
+        let files = &self.inputs.files;
+        files.is_loaded(file)
+            && !Workspace::of(self).buffers(self).contains(&file)
+            && self.set_contents(file, files.disk().read(files.path(file)))
+    }
+
+    /// Forgets all that was learnt from the disk, after files came, went or moved.
+    pub fn rescan(&mut self) {
+        let workspace = Workspace::of(self);
+        let scans = workspace.scans(self) + 1;
+        workspace.set_scans(self).to(scans);
+        for file in self.loaded_files() {
+            self.reload(file);
+        }
+    }
+
+    /// Every path that a query has looked at, whether or not a file was there.
+    pub fn loaded_files(&self) -> Vec<FileId> {
+        self.inputs.files.loaded()
+    }
+
+    pub fn set_folders(&mut self, folders: Vec<PathBuf>) {
+        Workspace::of(self).set_folders(self).to(folders);
+    }
+
+    pub fn set_overrides(&mut self, overrides: Overrides) {
+        let workspace = Workspace::of(self);
+        if *workspace.overrides(self) != overrides {
+            workspace.set_overrides(self).to(overrides);
+        }
+    }
+
+    fn set_contents(&mut self, file: FileId, contents: Contents) -> bool {
+        let contents = contents.admitted();
+        let input = self.inputs.files.input(self, file);
+        let differs = *input.contents(self) != contents;
+        if differs {
+            input.set_contents(self).to(contents);
+        }
+        differs
+    }
+
+    fn change_buffers(&mut self, change: impl FnOnce(&mut Vec<FileId>)) {
+        let workspace = Workspace::of(self);
+        let mut buffers = workspace.buffers(self).clone();
+        change(&mut buffers);
+        if buffers != *workspace.buffers(self) {
+            workspace.set_buffers(self).to(buffers);
+        }
+    }
+}

@@ -24,6 +24,12 @@ impl Notation {
         }
     }
 
+    /// As [`Notation::of`], counting a list of LIDO files too.
+    pub fn of_root(path: &Path) -> Option<Notation> {
+        let is_list = path.extension().is_some_and(|extension| extension == "specs");
+        Notation::of(path).or(is_list.then_some(Notation::Lido))
+    }
+
     /// Whether a file is a grammar, or says something about one.
     pub fn is_relevant(path: &Path) -> bool {
         let is = |part: Option<&std::ffi::OsStr>, names: &[&str]| {

@@ -1,1 +1,23 @@
-//! The editor features of ag-analyzer, free of any protocol.
+//! The editor features, in offsets and plain structs. Each is written once for all notations, and
+//! knows nothing of LSP or JSON, so the command line and the server cannot disagree.
+//!
+//! A [`Host`] takes changes. A [`Snapshot`] of it answers questions, from any thread; each feature
+//! adds its methods to `Snapshot` in its own module.
+
+mod diagnostics;
+mod explain;
+#[cfg(test)]
+mod fixture;
+mod host;
+mod view;
+
+pub use ag_db::{Contents, Disk, Level, Order, Overrides, without_lone_returns};
+pub use ag_frontend::{
+    Code, Edit, FileId, Notation, Project, Severity, Span, Unit, did_you_mean, limits, normalize,
+};
+pub use ag_grammar::Class;
+pub use ag_syntax::{TextRange, TextSize};
+
+pub use crate::diagnostics::{Checked, Diagnostic, Effort};
+pub use crate::explain::{codes, explain};
+pub use crate::host::{Cancelled, Host, Position, Snapshot};

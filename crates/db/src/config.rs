@@ -1,0 +1,200 @@
+//! `ag-analyzer.toml`, and the settings that a command line or an editor puts over it.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::Path;
+
+use ag_frontend::{Configured, FileId, Notation, Severity, normalize};
+use ag_grammar::Class;
+use ag_syntax::{TextRange, TextSize};
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::files::{self, File};
+use crate::workspace::{Workspace, workspace_files};
+use crate::{Contents, Db, UnitKey};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Order {
+    /// Departs from left to right where that saves storage.
+    #[default]
+    Storage,
+    Textbook,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Level {
+    Error,
+    Warning,
+    Info,
+    Hint,
+    Allow,
+}
+
+impl Level {
+    pub fn severity(self) -> Option<Severity> {
+        match self {
+            Level::Error => Some(Severity::Error),
+            Level::Warning => Some(Severity::Warning),
+            Level::Info => Some(Severity::Info),
+            Level::Hint => Some(Severity::Hint),
+            Level::Allow => None,
+        }
+    }
+}
+
+/// From the command line or the editor. These win over `ag-analyzer.toml`.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Overrides {
+    pub order: Option<Order>,
+    pub levels: BTreeMap<String, Level>,
+    pub require: Vec<Class>,
+}
+
+/// What holds for one grammar.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Settings {
+    pub order: Order,
+    pub levels: BTreeMap<String, Level>,
+    /// The `ag-analyzer.toml` nearest above the grammar's root.
+    pub file: Option<FileId>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum ConfigProblem {
+    Invalid(TextRange, String),
+    /// A key of `[levels]` that is no diagnostic code.
+    UnknownCode(TextRange, String),
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Written {
+    order: Order,
+    levels: BTreeMap<Spanned<String>, Level>,
+    grammar: Vec<WrittenGrammar>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WrittenGrammar {
+    files: Spanned<Vec<Spanned<String>>>,
+    #[serde(default)]
+    flags: Vec<String>,
+    #[serde(default)]
+    generated: Vec<String>,
+}
+
+#[derive(Default, PartialEq)]
+struct ConfigFile {
+    order: Order,
+    levels: Vec<(TextRange, String, Level)>,
+    grammars: Vec<Configured>,
+    errors: Vec<(TextRange, String)>,
+}
+
+fn text_range(range: Range<usize>) -> TextRange {
+    TextRange::new(TextSize::new(range.start as u32), TextSize::new(range.end as u32))
+}
+
+#[salsa::tracked]
+fn config_file(db: &dyn Db, file: File) -> ConfigFile {
+    let mut config = ConfigFile::default();
+    let written: Written = toml::from_str(files::text(db, file.id(db))).unwrap_or_else(|error| {
+        let range = error.span().map(text_range).unwrap_or_default();
+        config.errors.push((range, error.message().trim().replace('\n', ": ")));
+        Written::default()
+    });
+    config.order = written.order;
+    for (code, level) in written.levels {
+        config.levels.push((text_range(code.span()), code.into_inner(), level));
+    }
+    let base = db.path(file.id(db)).parent().unwrap_or(Path::new(""));
+    for grammar in written.grammar {
+        match configured_grammar(db, base, grammar) {
+            Ok(grammar) => config.grammars.push(grammar),
+            Err((span, message)) => config.errors.push((text_range(span), message)),
+        }
+    }
+    config
+}
+
+fn configured_grammar(
+    db: &dyn Db,
+    base: &Path,
+    grammar: WrittenGrammar,
+) -> Result<Configured, (Range<usize>, String)> {
+    let absolute = |name: &String| normalize(&base.join(name));
+    let (span, names) = (grammar.files.span(), grammar.files.into_inner());
+    for name in &names {
+        if !files::exists(db, files::input(db, db.file(&absolute(name.get_ref())))) {
+            return Err((name.span(), format!("cannot read `{}`", name.get_ref())));
+        }
+    }
+    let files: Vec<_> = names.iter().map(|name| absolute(name.get_ref())).collect();
+    let mut notations = files.iter().filter_map(|path| Notation::of_root(path));
+    let Some(notation) = notations.next() else {
+        return Err((span, "`files` names no .agr, .ag, .lag, .lido or .specs file".to_owned()));
+    };
+    if notations.any(|other| other != notation) {
+        return Err((span, "the files of one grammar must be in one notation".to_owned()));
+    }
+    let generated = grammar.generated.iter().map(absolute).collect();
+    Ok(Configured { notation, base: base.to_owned(), files, flags: grammar.flags, generated })
+}
+
+fn nearest_config(db: &dyn Db, folder: &Path) -> Option<FileId> {
+    let mut candidates =
+        folder.ancestors().map(|above| db.file(&above.join(Notation::CONFIG_FILE)));
+    candidates.find(|&file| files::exists(db, files::input(db, file)))
+}
+
+#[salsa::tracked(returns(deref))]
+pub(crate) fn configured(db: &dyn Db) -> Vec<Configured> {
+    let above = Workspace::of(db).folders(db).iter().filter_map(|it| nearest_config(db, it));
+    let within = workspace_files(db).iter().filter(|path| path.ends_with(Notation::CONFIG_FILE));
+    let mut configs: Vec<_> = above.chain(within.map(|path| db.file(path))).collect();
+    configs.sort_by_key(|&file| db.path(file));
+    configs.dedup();
+    let grammars = |file| config_file(db, files::input(db, file)).grammars.clone();
+    configs.into_iter().flat_map(grammars).collect()
+}
+
+#[salsa::tracked]
+pub fn settings<'db>(db: &'db dyn Db, key: UnitKey<'db>) -> Settings {
+    let folder = db.path(key.unit(db).roots[0]).parent();
+    let file = folder.and_then(|folder| nearest_config(db, folder));
+    let mut settings = Settings { file, ..Settings::default() };
+    if let Some(config) = file.map(|file| config_file(db, files::input(db, file))) {
+        settings.order = config.order;
+        settings.levels = config.levels.iter().map(|(_, code, to)| (code.clone(), *to)).collect();
+    }
+    let overrides = Workspace::of(db).overrides(db);
+    settings.order = overrides.order.unwrap_or(settings.order);
+    settings.levels.extend(overrides.levels.clone());
+    settings
+}
+
+/// The classes that the command line asks of every grammar.
+pub fn required(db: &dyn Db) -> &[Class] {
+    &Workspace::of(db).overrides(db).require
+}
+
+pub fn config_problems(
+    db: &dyn Db,
+    file: FileId,
+    is_code: impl Fn(&str) -> bool,
+) -> Vec<ConfigProblem> {
+    if !matches!(files::contents(db, file), Contents::Text(_)) {
+        return vec![];
+    }
+    let config = config_file(db, files::input(db, file));
+    let errors =
+        config.errors.iter().map(|(range, why)| ConfigProblem::Invalid(*range, why.clone()));
+    let unknown = config.levels.iter().filter(|(_, code, _)| !is_code(code));
+    errors
+        .chain(unknown.map(|(at, code, _)| ConfigProblem::UnknownCode(*at, code.clone())))
+        .collect()
+}

@@ -1,0 +1,144 @@
+//! File ids, and contents read on first use.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use ag_frontend::{FileId, limits, normalize};
+use elsa::sync::FrozenVec;
+use line_index::LineIndex;
+use rustc_hash::FxHashMap;
+
+use crate::Db;
+
+pub trait Disk: Send + Sync + 'static {
+    fn read(&self, path: &Path) -> Contents;
+
+    /// The relevant files in a folder and, if `deep`, below it.
+    fn list(&self, folder: &Path, deep: bool) -> Vec<PathBuf>;
+
+    /// The one spelling of a path, so that a file reached in two ways has one id.
+    fn resolve(&self, path: &Path) -> PathBuf {
+        normalize(path)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Contents {
+    Text(String),
+    Missing,
+    TooLarge,
+    /// Why not: "it is not a text file".
+    Unreadable(String),
+}
+
+impl Contents {
+    pub(crate) fn admitted(self) -> Contents {
+        match self {
+            Contents::Text(text) if text.len() > limits::FILE_SIZE => Contents::TooLarge,
+            Contents::Text(text) => Contents::Text(without_lone_returns(text)),
+            other => other,
+        }
+    }
+}
+
+/// Turns each `\r` that ends a line by itself into `\n`, which moves no offset.
+pub fn without_lone_returns(text: String) -> String {
+    if !text.contains('\r') {
+        return text;
+    }
+    text.split("\r\n").map(|line| line.replace('\r', "\n")).collect::<Vec<_>>().join("\r\n")
+}
+
+#[salsa::input]
+pub(crate) struct File {
+    #[returns(copy)]
+    pub(crate) id: FileId,
+    pub(crate) contents: Contents,
+}
+
+pub(crate) struct Files {
+    disk: Box<dyn Disk>,
+    /// Under every spelling that was asked for.
+    ids: Mutex<FxHashMap<PathBuf, FileId>>,
+    entries: FrozenVec<Box<Entry>>,
+}
+
+struct Entry {
+    path: PathBuf,
+    input: OnceLock<File>,
+}
+
+impl Files {
+    pub(crate) fn new(disk: impl Disk) -> Files {
+        Files { disk: Box::new(disk), ids: Mutex::default(), entries: FrozenVec::new() }
+    }
+
+    pub(crate) fn disk(&self) -> &dyn Disk {
+        &*self.disk
+    }
+
+    pub(crate) fn id(&self, path: &Path) -> FileId {
+        let mut ids = self.ids.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&id) = ids.get(path) {
+            return id;
+        }
+        let id = *ids.entry(self.disk.resolve(path)).or_insert_with_key(|path| {
+            let entry = Entry { path: path.clone(), input: OnceLock::new() };
+            FileId(self.entries.push_get_index(Box::new(entry)) as u32)
+        });
+        ids.insert(path.to_owned(), id);
+        id
+    }
+
+    fn entry(&self, file: FileId) -> &Entry {
+        self.entries.get(file.0 as usize).expect("a file id of another database")
+    }
+
+    pub(crate) fn path(&self, file: FileId) -> &Path {
+        &self.entry(file).path
+    }
+
+    pub(crate) fn input(&self, db: &dyn Db, file: FileId) -> File {
+        let entry = self.entry(file);
+        *entry.input.get_or_init(|| File::new(db, file, self.disk.read(&entry.path).admitted()))
+    }
+
+    pub(crate) fn is_loaded(&self, file: FileId) -> bool {
+        self.entry(file).input.get().is_some()
+    }
+
+    pub(crate) fn loaded(&self) -> Vec<FileId> {
+        (0..self.entries.len() as u32).map(FileId).filter(|&file| self.is_loaded(file)).collect()
+    }
+}
+
+pub(crate) fn input(db: &dyn Db, file: FileId) -> File {
+    db.inputs().files.input(db, file)
+}
+
+pub fn contents(db: &dyn Db, file: FileId) -> &Contents {
+    input(db, file).contents(db)
+}
+
+/// Empty where there is no text.
+pub fn text(db: &dyn Db, file: FileId) -> &str {
+    match contents(db, file) {
+        Contents::Text(text) => text,
+        _ => "",
+    }
+}
+
+/// A query of its own, so that asking does not make a dependency on the text.
+#[salsa::tracked(returns(copy))]
+pub(crate) fn exists(db: &dyn Db, file: File) -> bool {
+    matches!(file.contents(db), Contents::Text(_))
+}
+
+pub fn line_index(db: &dyn Db, file: FileId) -> &LineIndex {
+    lines(db, input(db, file))
+}
+
+#[salsa::tracked(no_eq)]
+fn lines(db: &dyn Db, file: File) -> LineIndex {
+    LineIndex::new(text(db, file.id(db)))
+}

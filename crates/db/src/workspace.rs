@@ -1,0 +1,69 @@
+//! Which files there are, and which grammars they make up.
+
+use std::path::PathBuf;
+
+use ag_frontend::{FileId, Notation, Project};
+
+use crate::{Db, DbSources, Overrides, front_end};
+
+#[salsa::input]
+pub(crate) struct Workspace {
+    pub(crate) folders: Vec<PathBuf>,
+    /// Raised to make the listings look at the disk again.
+    #[returns(copy)]
+    pub(crate) scans: u64,
+    /// The files that an editor has open.
+    pub(crate) buffers: Vec<FileId>,
+    pub(crate) overrides: Overrides,
+}
+
+impl Workspace {
+    pub(crate) fn of(db: &dyn Db) -> Workspace {
+        let empty = || Workspace::new(db, vec![], 0, vec![], Overrides::default());
+        *db.inputs().workspace.get_or_init(empty)
+    }
+}
+
+#[salsa::tracked]
+fn files_in_folders(db: &dyn Db) -> Vec<PathBuf> {
+    let workspace = Workspace::of(db);
+    workspace.scans(db);
+    let disk = db.inputs().files.disk();
+    let mut files: Vec<_> =
+        workspace.folders(db).iter().flat_map(|folder| disk.list(folder, true)).collect();
+    files.sort();
+    files
+}
+
+/// Sorted. A buffer from elsewhere brings its neighbours, which may be the rest of its grammar.
+#[salsa::tracked(returns(deref))]
+pub fn workspace_files(db: &dyn Db) -> Vec<PathBuf> {
+    let workspace = Workspace::of(db);
+    workspace.scans(db);
+    let listed = files_in_folders(db);
+    let mut files = listed.clone();
+    for path in workspace.buffers(db).iter().map(|&buffer| db.path(buffer)) {
+        if listed.binary_search_by(|other| other.as_path().cmp(path)).is_err() {
+            files.push(path.to_owned());
+            files.extend(
+                path.parent()
+                    .into_iter()
+                    .flat_map(|folder| db.inputs().files.disk().list(folder, false)),
+            );
+        }
+    }
+    files.retain(|path| Notation::is_relevant(path));
+    files.sort();
+    files.dedup();
+    files
+}
+
+#[salsa::tracked]
+fn discover(db: &dyn Db, _workspace: Workspace, notation: Notation) -> Vec<Project> {
+    front_end(notation).map_or(vec![], |it| it.discover(&DbSources::new(db, notation)))
+}
+
+/// The workspace's grammars in one notation.
+pub fn projects(db: &dyn Db, notation: Notation) -> &[Project] {
+    discover(db, Workspace::of(db), notation)
+}

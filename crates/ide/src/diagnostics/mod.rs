@@ -1,0 +1,201 @@
+//! All diagnostics of one grammar, with positions, at the levels that the user chose.
+
+mod config;
+mod merge;
+mod silence;
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
+
+use ag_db::{Contents, Db, UnitKey};
+use ag_frontend::{Code, FileId, Fix, Project, Severity, Span, Unit, limits};
+use ag_syntax::TextRange;
+use rayon::prelude::*;
+
+use crate::Snapshot;
+use crate::view::{View, file_name};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub code: Code,
+    pub severity: Severity,
+    pub message: String,
+    pub span: Span,
+    /// Shown under the marked text; may be empty.
+    pub label: String,
+    pub related: Vec<(Span, String)>,
+    pub notes: Vec<String>,
+    /// Their ids and anchors belong to the grammar that reported it.
+    pub(crate) fixes: Vec<Fix>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Effort {
+    /// Leaves out whatever would keep a typist waiting.
+    Quick,
+    Full,
+}
+
+/// What checking one grammar found.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Checked {
+    pub unit: Unit,
+    pub files: Vec<FileId>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// False if [`Effort::Full`] could find more.
+    pub complete: bool,
+}
+
+/// Adds its findings, and says whether more effort would change nothing.
+type Check = fn(View<'_>, Effort, &mut Vec<ag_frontend::Diagnostic>) -> bool;
+
+/// What is checked after lowering.
+const CHECKS: &[Check] = &[];
+
+const INTERNAL_ERROR: Code = Code("internal-error");
+
+/// Past this many, one file's syntax errors only hide each other.
+const SYNTAX_ERRORS_PER_FILE: usize = 100;
+
+impl Snapshot {
+    pub fn check(&self, unit: &Unit, effort: Effort) -> Arc<Checked> {
+        self.view(unit).checked(effort).clone()
+    }
+
+    /// Checks grammars on all cores. A fault of ours in one does not cost the others their results.
+    pub fn check_all(&self, units: &[&Unit], effort: Effort) -> Vec<Arc<Checked>> {
+        if units.len() < 2 {
+            return units.iter().map(|unit| self.check_apart(unit, effort)).collect();
+        }
+        units.par_iter().map_with(self.clone(), |it, unit| it.check_apart(unit, effort)).collect()
+    }
+
+    fn check_apart(&self, unit: &Unit, effort: Effort) -> Arc<Checked> {
+        catch_unwind(AssertUnwindSafe(|| self.check(unit, effort))).unwrap_or_else(|payload| {
+            if payload.is::<salsa::Cancelled>() {
+                resume_unwind(payload);
+            }
+            let span = Span { file: unit.roots[0], range: TextRange::default() };
+            let message = "ag-analyzer failed on this grammar".to_owned();
+            let diagnostics = vec![Diagnostic::new(INTERNAL_ERROR, Severity::Error, span, message)];
+            let files = unit.roots.clone();
+            Arc::new(Checked { unit: unit.clone(), files, diagnostics, complete: true })
+        })
+    }
+}
+
+impl<'db> View<'db> {
+    pub(crate) fn checked(&self, effort: Effort) -> &'db Arc<Checked> {
+        let quick = checked(self.db, self.key, Effort::Quick);
+        if effort == Effort::Quick || quick.complete {
+            quick
+        } else {
+            checked(self.db, self.key, effort)
+        }
+    }
+}
+
+#[salsa::tracked(no_eq)]
+fn checked<'db>(db: &'db dyn Db, key: UnitKey<'db>, effort: Effort) -> Arc<Checked> {
+    let view = View::new(db, key);
+    let (found, complete) = findings(db, key, effort);
+    let mut files: Vec<_> = view.unit.roots.clone();
+    files.extend(view.lowered.files.iter().map(|&(file, _)| file));
+    files.sort_by_key(|&file| db.path(file));
+    files.dedup();
+
+    let mut diagnostics: Vec<_> = files.iter().filter_map(|&file| unreadable(db, file)).collect();
+    // A file that could not be read is lowered as an empty one, which would only mislead.
+    if diagnostics.is_empty() {
+        diagnostics.extend(syntax_errors(view));
+        diagnostics.extend(view.lowered.diagnostics.iter().chain(found).map(|it| placed(view, it)));
+    }
+    let levels = &view.settings().levels;
+    diagnostics.retain_mut(|diagnostic| {
+        let chosen = levels.get(diagnostic.code.0).map(|level| level.severity());
+        let Some(severity) = chosen.unwrap_or(Some(diagnostic.severity)) else { return false };
+        diagnostic.severity = severity;
+        !silence::is_silenced(db, diagnostic)
+    });
+    Arc::new(Checked { unit: view.unit.clone(), files, diagnostics, complete: *complete })
+}
+
+/// Still anchored, so it outlives edits that only move text.
+#[salsa::tracked(no_eq)]
+fn findings<'db>(
+    db: &'db dyn Db,
+    key: UnitKey<'db>,
+    effort: Effort,
+) -> (Vec<ag_frontend::Diagnostic>, bool) {
+    let (view, mut found, mut complete) = (View::new(db, key), vec![], true);
+    for check in CHECKS {
+        complete &= check(view, effort, &mut found);
+    }
+    (found, complete)
+}
+
+impl Checked {
+    /// Stands in for a grammar still to be checked, so that merging knows who shares its files.
+    pub fn nothing_yet(project: &Project) -> Checked {
+        let (unit, files) = (project.unit.clone(), project.members.clone());
+        Checked { unit, files, diagnostics: vec![], complete: false }
+    }
+}
+
+impl Diagnostic {
+    /// The message, label and notes, a line each, for where no snippet is drawn.
+    pub fn full_message(&self) -> String {
+        let lines = [&self.message, &self.label].into_iter().chain(&self.notes);
+        lines.filter(|line| !line.is_empty()).map(String::as_str).collect::<Vec<_>>().join("\n")
+    }
+
+    fn new(code: Code, severity: Severity, span: Span, message: String) -> Diagnostic {
+        let (label, related, notes, fixes) = Default::default();
+        Diagnostic { code, severity, message, span, label, related, notes, fixes }
+    }
+}
+
+fn placed(view: View<'_>, found: &ag_frontend::Diagnostic) -> Diagnostic {
+    Diagnostic {
+        code: found.code,
+        severity: found.severity,
+        message: found.message.clone(),
+        span: view.span(found.anchor),
+        label: found.label.clone(),
+        related: found.related.iter().map(|(at, text)| (view.span(*at), text.clone())).collect(),
+        notes: found.notes.clone(),
+        fixes: found.fixes.clone(),
+    }
+}
+
+fn syntax_errors(view: View<'_>) -> impl Iterator<Item = Diagnostic> {
+    view.lowered.files.iter().flat_map(move |&(file, dialect)| {
+        let errors = &view.sources.parse(file, dialect).tree.errors;
+        errors.iter().take(SYNTAX_ERRORS_PER_FILE).enumerate().map(move |(index, error)| {
+            let span = Span { file, range: error.range };
+            let mut it =
+                Diagnostic::new(Code::SYNTAX, Severity::Error, span, error.message.clone());
+            if index + 1 == SYNTAX_ERRORS_PER_FILE && errors.len() > SYNTAX_ERRORS_PER_FILE {
+                it.notes.push(format!("{} more syntax errors follow", errors.len() - index - 1));
+            }
+            it
+        })
+    })
+}
+
+fn unreadable(db: &dyn Db, file: FileId) -> Option<Diagnostic> {
+    let (code, why) = match ag_db::contents(db, file) {
+        Contents::Text(_) | Contents::Missing => return None,
+        Contents::TooLarge => {
+            (Code::LIMIT, format!("it is larger than {} MiB", limits::FILE_SIZE >> 20))
+        }
+        Contents::Unreadable(why) => (Code::UNREADABLE, why.clone()),
+    };
+    let message = format!("cannot read `{}`: {why}", file_name(db, file));
+    Some(Diagnostic::new(
+        code,
+        Severity::Error,
+        Span { file, range: TextRange::default() },
+        message,
+    ))
+}
