@@ -1,0 +1,81 @@
+//! The command line. Each command has a module with its `Arguments` and their `run`.
+
+mod check;
+mod explain;
+mod json;
+mod render;
+mod sarif;
+mod workspace;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::{ColorChoice, CommandFactory, Parser, Subcommand};
+
+/// Checks and explains attribute grammars in .agr, UUAG and LIDO.
+#[derive(Parser)]
+#[command(name = "ag-analyzer", version)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// When to use colour
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    color: ColorChoice,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Report diagnostics. Exits with 0 if clean, 1 on errors, 2 if it could not run
+    Check(check::Arguments),
+
+    /// Explain a diagnostic code, or list them all
+    Explain(explain::Arguments),
+    /// Print a script that completes commands and flags in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Serve the Language Server Protocol on standard input and output
+    Lsp {
+        /// Accepted for the clients that pass it; there is no other transport
+        #[arg(long)]
+        stdio: bool,
+    },
+}
+
+impl Arguments {
+    pub(crate) fn run(self) -> Result<ExitCode> {
+        match self.color {
+            ColorChoice::Auto => {}
+            ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
+            ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
+        }
+        match self.command {
+            Command::Check(arguments) => arguments.run(),
+
+            Command::Explain(arguments) => arguments.run(),
+            Command::Completions { shell } => {
+                let mut script = vec![];
+                clap_complete::generate(shell, &mut Self::command(), "ag-analyzer", &mut script);
+                print(&String::from_utf8_lossy(&script)).map(|()| ExitCode::SUCCESS)
+            }
+            Command::Lsp { stdio: _ } => crate::server::run(),
+        }
+    }
+}
+
+/// Drops colour unless it is wanted. A reader that has gone, as with `| head`, is no error.
+fn print(text: &str) -> Result<()> {
+    let mut out = anstream::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.context("cannot write the output"),
+    }
+}
+
+pub(crate) fn could_not_run(error: &anyhow::Error) -> ExitCode {
+    let _ = writeln!(io::stderr(), "error: {error:#}");
+    ExitCode::from(2)
+}
+
+fn plural(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,174 @@
+//! From the paths on a command line to grammars.
+
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
+
+use ag_ide::{
+    Contents, Diagnostic, Effort, FileId, Host, Notation, Order, Overrides, Snapshot, Unit,
+};
+use anyhow::{Context, Result, bail};
+use clap::ValueEnum;
+
+use crate::disk::{self, RealDisk, real_folder};
+
+/// How to read grammars. Every command that takes one has these.
+#[derive(clap::Args)]
+pub(super) struct Reading {
+    /// The notation of a file whose extension does not tell
+    #[arg(long)]
+    notation: Option<NotationName>,
+    /// Choose plans that save storage, or keep the plain left-to-right plan [default: storage]
+    #[arg(long)]
+    order: Option<OrderName>,
+    /// For UUAG, uuagc's own flags
+    #[arg(last = true, value_name = "UUAGC FLAGS")]
+    flags: Vec<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum NotationName {
+    Agr,
+    Uuag,
+    Lido,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum OrderName {
+    Storage,
+    Textbook,
+}
+
+pub(super) struct Workspace {
+    /// The process is about to end, so freeing the database would only cost time.
+    host: ManuallyDrop<Host>,
+    /// Without repeats, in the order of the paths.
+    pub(super) units: Vec<Unit>,
+    pub(super) current: PathBuf,
+}
+
+impl Reading {
+    /// For a command about one grammar, which is `units[0]`.
+    pub(super) fn open_file(&self, path: &Path) -> Result<Workspace> {
+        if path.is_dir() {
+            bail!("`{}` is a folder; name a grammar file", path.display());
+        }
+        let mut workspace = self.open(&[path.to_owned()], Overrides::default())?;
+        if let [first, others @ ..] = &workspace.units[..]
+            && !others.is_empty()
+        {
+            let (count, root) = (others.len() + 1, workspace.name(first.roots[0]));
+            anstream::eprintln!("note: the file is part of {count} grammars; this is {root}");
+        }
+        workspace.units.truncate(1);
+        Ok(workspace)
+    }
+
+    pub(super) fn open(&self, paths: &[PathBuf], mut overrides: Overrides) -> Result<Workspace> {
+        let current = real_folder(&std::env::current_dir().context("no current folder")?);
+        let mut host = Host::new(RealDisk);
+        overrides.order = self.order.map(|order| match order {
+            OrderName::Storage => Order::Storage,
+            OrderName::Textbook => Order::Textbook,
+        });
+        host.set_overrides(overrides);
+        let mut folders = vec![];
+        for path in paths {
+            let folder = if path.is_dir() { path } else { path.parent().unwrap_or(path) };
+            let folder = real_folder(folder);
+            folders.push(project_folder(&folder, &current));
+            // A folder named outright counts even where the project's ignore rules hide it.
+            folders.extend(path.is_dir().then_some(folder));
+        }
+        folders.sort();
+        folders.dedup();
+        host.set_folders(folders);
+
+        let mut units = vec![];
+        for path in paths {
+            let found = match path.is_dir() {
+                true => self.units_in(host.snapshot(), &real_folder(path)),
+                false => self.units_named(host.snapshot(), path)?,
+            };
+            if found.is_empty() {
+                bail!("found no grammar (.agr, .ag, .lag or .lido) in `{}`", path.display());
+            }
+            units.extend(found);
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        units.retain(|unit| seen.insert(unit.clone()));
+        Ok(Workspace { host: ManuallyDrop::new(host), units, current })
+    }
+
+    fn units_in(&self, snapshot: &Snapshot, folder: &Path) -> Vec<Unit> {
+        let mut units = vec![];
+        for project in snapshot.projects() {
+            let unit = &project.unit;
+            if !project.members.iter().any(|&file| snapshot.path(file).starts_with(folder)) {
+                continue;
+            }
+            if unit.notation == Notation::Uuag && !self.flags.is_empty() {
+                let named = snapshot.projects_named(unit.roots[0], unit.notation, &self.flags);
+                units.extend(named.into_iter().map(|project| project.unit));
+            } else {
+                units.push(unit.clone());
+            }
+        }
+        units
+    }
+
+    fn units_named(&self, snapshot: &Snapshot, path: &Path) -> Result<Vec<Unit>> {
+        let file = snapshot.file(path);
+        if !matches!(snapshot.contents(file), Contents::Text(_)) {
+            disk::read(path).with_context(|| format!("cannot read `{}`", path.display()))?;
+        }
+        let notation = match self.notation {
+            Some(NotationName::Agr) => Notation::Agr,
+            Some(NotationName::Uuag) => Notation::Uuag,
+            Some(NotationName::Lido) => Notation::Lido,
+            None => Notation::of_root(path).with_context(|| {
+                format!("cannot tell the notation of `{}`; give --notation", path.display())
+            })?,
+        };
+        let projects = snapshot.projects_named(file, notation, &self.flags);
+        Ok(projects.into_iter().map(|project| project.unit).collect())
+    }
+}
+
+/// Where the other files of a grammar may lie: the configured project or the repository around a
+/// folder, else the current folder if that holds it, else the folder itself.
+fn project_folder(folder: &Path, current: &Path) -> PathBuf {
+    let is_top =
+        |above: &&Path| [Notation::CONFIG_FILE, ".git"].iter().any(|it| above.join(it).exists());
+    let is_inside_current = folder.starts_with(current) && current.parent().is_some();
+    let fallback = if is_inside_current { current } else { folder };
+    folder.ancestors().find(is_top).unwrap_or(fallback).to_owned()
+}
+
+impl Workspace {
+    pub(super) fn snapshot(&self) -> &Snapshot {
+        self.host.snapshot()
+    }
+
+    /// A file's path as the user would write it here.
+    pub(super) fn name(&self, file: FileId) -> String {
+        let path = self.snapshot().path(file);
+        path.strip_prefix(&self.current).unwrap_or(path).display().to_string()
+    }
+
+    /// Of all its grammars, and of the configuration files that govern them.
+    pub(super) fn diagnostics(&self) -> Vec<Diagnostic> {
+        let snapshot = self.snapshot();
+        let mut configs: Vec<_> =
+            self.units.iter().filter_map(|it| snapshot.config_of(it)).collect();
+        configs.sort_by_key(|&file| snapshot.path(file));
+        configs.dedup();
+        let mut all: Vec<_> =
+            configs.into_iter().flat_map(|it| snapshot.check_config(it)).collect();
+        if self.units.len() > 1 {
+            crate::start_thread_pool();
+        }
+        let units: Vec<_> = self.units.iter().collect();
+        all.extend(snapshot.merge(&snapshot.check_all(&units, Effort::Full)));
+        all
+    }
+}

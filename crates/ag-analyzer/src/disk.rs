@@ -1,0 +1,172 @@
+//! The one place that reads grammar files, in whatever encoding they were saved.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use ag_ide::{Contents, Disk, Notation, limits, normalize};
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// A walk of a home folder, opened by mistake, must end.
+const MOST_ENTRIES: usize = 500_000;
+
+pub(crate) struct RealDisk;
+
+impl Disk for RealDisk {
+    fn read(&self, path: &Path) -> Contents {
+        match read(path) {
+            Ok((text, _)) => Contents::Text(text),
+            Err(error) => match error.kind() {
+                io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => Contents::Missing,
+                io::ErrorKind::FileTooLarge => Contents::TooLarge,
+                _ => Contents::Unreadable(error.to_string()),
+            },
+        }
+    }
+
+    fn list(&self, folder: &Path, deep: bool) -> Vec<PathBuf> {
+        let mut walk = ignore::WalkBuilder::new(folder);
+        walk.git_global(false).parents(false).follow_links(true).max_depth((!deep).then_some(1));
+        walk.filter_entry(|entry| entry.file_name() != "node_modules");
+        let entries = walk.build().take(MOST_ENTRIES).flatten();
+        let files = entries.filter(|entry| entry.file_type().is_some_and(|kind| kind.is_file()));
+        let relevant = files.filter(|entry| Notation::is_relevant(entry.path()));
+        relevant.map(|entry| self.resolve(entry.path())).collect()
+    }
+
+    /// Follows links to folders. A link to a file keeps its own name, which tells its notation,
+    /// and its own folder, where its includes are looked for.
+    fn resolve(&self, path: &Path) -> PathBuf {
+        match path.parent().zip(path.file_name()) {
+            Some((folder, name)) => real_folder(folder).join(name),
+            None => normalize(path),
+        }
+    }
+}
+
+pub(crate) fn real_folder(folder: &Path) -> PathBuf {
+    let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+    let real = |above: &Path| {
+        let real = dunce::canonicalize(above).ok()?;
+        Some(real.join(folder.strip_prefix(above).ok()?))
+    };
+    let absolute = || std::path::absolute(folder).ok();
+    normalize(&folder.ancestors().find_map(real).or_else(absolute).unwrap_or(folder.to_owned()))
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Encoding {
+    Utf8 {
+        mark: bool,
+    },
+    Utf16 {
+        big_endian: bool,
+        mark: bool,
+    },
+    /// As Windows extends it, which is what files that claim to be Latin-1 hold.
+    Latin1,
+}
+
+pub(crate) fn read(path: &Path) -> io::Result<(String, Encoding)> {
+    // Opening a pipe would wait for a writer.
+    if !fs::metadata(path)?.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    read_from(File::open(path)?)
+}
+
+pub(crate) fn read_from(source: impl Read) -> io::Result<(String, Encoding)> {
+    let mut bytes = vec![];
+    source.take(limits::FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > limits::FILE_SIZE {
+        let why = format!("it is larger than {} MiB", limits::FILE_SIZE >> 20);
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, why));
+    }
+    decode(&bytes).ok_or_else(|| io::Error::other("it is not text in UTF-8, UTF-16 or Latin-1"))
+}
+
+fn decode(bytes: &[u8]) -> Option<(String, Encoding)> {
+    let (encoding, body) = match bytes {
+        [0xEF, 0xBB, 0xBF, body @ ..] => (Encoding::Utf8 { mark: true }, body),
+        [0xFE, 0xFF, body @ ..] => (Encoding::Utf16 { big_endian: true, mark: true }, body),
+        [0xFF, 0xFE, body @ ..] => (Encoding::Utf16 { big_endian: false, mark: true }, body),
+        _ => (unmarked_encoding(bytes), bytes),
+    };
+    let decoder = match encoding {
+        Encoding::Utf8 { .. } => encoding_rs::UTF_8,
+        Encoding::Utf16 { big_endian: true, .. } => UTF_16BE,
+        Encoding::Utf16 { big_endian: false, .. } => UTF_16LE,
+        Encoding::Latin1 => WINDOWS_1252,
+    };
+    let text = decoder.decode_without_bom_handling_and_without_replacement(body)?;
+    (!text.contains('\0')).then(|| (text.into_owned(), encoding))
+}
+
+fn unmarked_encoding(bytes: &[u8]) -> Encoding {
+    // A grammar is mostly ASCII, so in UTF-16 most of every second byte is zero.
+    let mostly_zero = |first: usize| {
+        4 * bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() > bytes.len()
+    };
+    if bytes.contains(&0) && (mostly_zero(0) || mostly_zero(1)) {
+        Encoding::Utf16 { big_endian: mostly_zero(0), mark: false }
+    } else if str::from_utf8(bytes).is_ok() {
+        Encoding::Utf8 { mark: false }
+    } else {
+        Encoding::Latin1
+    }
+}
+
+fn encode(text: &str, encoding: Encoding) -> Option<Vec<u8>> {
+    let marked = |mark: bool| if mark { format!("\u{FEFF}{text}") } else { text.to_owned() };
+    match encoding {
+        Encoding::Utf8 { mark } => Some(marked(mark).into_bytes()),
+        Encoding::Utf16 { big_endian, mark } => {
+            let order = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
+            Some(marked(mark).encode_utf16().flat_map(order).collect())
+        }
+        Encoding::Latin1 => {
+            let (bytes, _, lost_some) = WINDOWS_1252.encode(text);
+            (!lost_some).then(|| bytes.into_owned())
+        }
+    }
+}
+
+/// The file holds either its old text or the new, whatever happens. Links and permissions stay.
+pub(crate) fn replace(path: &Path, text: &str, encoding: Encoding) -> io::Result<()> {
+    let bytes = encode(text, encoding).ok_or(io::Error::other("its encoding lacks a character"))?;
+    let path = dunce::canonicalize(path)?;
+    let permissions = fs::metadata(&path)?.permissions();
+    if permissions.readonly() {
+        return Err(io::Error::other("it is read-only"));
+    }
+    let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+    draft.write_all(&bytes)?;
+    draft.as_file().set_permissions(permissions)?;
+    draft.as_file().sync_all()?;
+    draft.persist(&path)?;
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_is_recognized_and_written_back() {
+        let text = "Größe -> \"é\" // ×\r\n";
+        let mut encodings = vec![Encoding::Latin1];
+        for mark in [false, true] {
+            encodings.push(Encoding::Utf8 { mark });
+            encodings.extend([false, true].map(|big_endian| Encoding::Utf16 { big_endian, mark }));
+        }
+        for encoding in encodings {
+            assert_eq!(decode(&encode(text, encoding).unwrap()), Some((text.to_owned(), encoding)));
+        }
+    }
+
+    #[test]
+    fn binary_files_are_not_text() {
+        assert_eq!(decode(b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0"), None);
+        assert_eq!(decode(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"), None);
+    }
+}

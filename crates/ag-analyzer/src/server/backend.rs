@@ -1,0 +1,150 @@
+//! The table of protocol methods. Each one only hands its work to the owner.
+
+use std::sync::{Arc, Mutex, OnceLock, mpsc};
+
+use serde_json::Value;
+use tempfile::TempDir;
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::{self as lsp, Url};
+use tower_lsp::{Client, LanguageServer, LspServiceBuilder};
+
+use super::capabilities::Capabilities;
+use super::owner::Owner;
+use super::session::{Settings, Signals};
+use super::world::World;
+use super::{handlers, publisher, watcher};
+
+pub(super) struct Backend {
+    client: Client,
+    owner: Owner,
+    signals: Arc<Signals>,
+    capabilities: OnceLock<Capabilities>,
+    /// Holds the views written for clients that can only show files.
+    scratch: Mutex<Option<TempDir>>,
+}
+
+/// Adds the requests of our own.
+pub(super) fn with_extensions(service: LspServiceBuilder<Backend>) -> LspServiceBuilder<Backend> {
+    service
+}
+
+impl Backend {
+    pub(super) fn new(client: Client, signals: Arc<Signals>) -> Backend {
+        let (changed, worlds) = mpsc::channel();
+        let owner = Owner::start(signals.clone(), changed);
+        publisher::start(client.clone(), owner.clone(), worlds);
+        Backend { client, owner, signals, capabilities: OnceLock::new(), scratch: Mutex::default() }
+    }
+
+    pub(super) fn remove_scratch(&self) {
+        if let Ok(mut scratch) = self.scratch.lock() {
+            scratch.take();
+        }
+    }
+
+    /// Runs a handler on a snapshot.
+    async fn answer<P, T>(&self, params: P, handler: fn(&World, &P) -> T) -> Result<T>
+    where
+        P: Send + Sync + 'static,
+        T: Send + 'static,
+    {
+        self.owner.answer(move |world| handler(world, &params)).await
+    }
+
+    fn client_has(&self, capability: &str) -> bool {
+        self.capabilities.get().is_some_and(|capabilities| capabilities.has(capability))
+    }
+
+    /// Faulty settings leave the former ones in force.
+    fn configure(&self, settings: &Value) -> Option<Settings> {
+        let report = |error: &serde_json::Error| {
+            let (client, text) =
+                (self.client.clone(), format!("ag-analyzer ignores its settings: {error}"));
+            tokio::spawn(async move { client.show_message(lsp::MessageType::WARNING, text).await });
+        };
+        Settings::parse(settings).inspect_err(report).ok()
+    }
+}
+
+fn uris(folders: Vec<lsp::WorkspaceFolder>) -> Vec<Url> {
+    folders.into_iter().map(|folder| folder.uri).collect()
+}
+
+#[tower_lsp::async_trait]
+impl LanguageServer for Backend {
+    async fn initialize(&self, params: lsp::InitializeParams) -> Result<lsp::InitializeResult> {
+        let declared = self.signals.declared_capabilities.lock().map(|mut it| it.take());
+        let capabilities = Capabilities::new(declared.unwrap_or_default(), &params);
+        let offered = self.capabilities.get_or_init(|| capabilities.clone()).offered();
+        let settings = self.configure(&params.initialization_options.unwrap_or_default());
+        let folders = params.workspace_folders.filter(|folders| !folders.is_empty());
+        let folders = folders.map_or_else(|| Vec::from_iter(params.root_uri), uris);
+        self.owner.set_up(move |state| {
+            state.session().capabilities = capabilities;
+            state.configure(settings.unwrap_or_default());
+            state.change_folders(&folders, &[]);
+        });
+        let version = Some(env!("CARGO_PKG_VERSION").to_owned());
+        let server_info = Some(lsp::ServerInfo { name: "ag-analyzer".to_owned(), version });
+        Ok(lsp::InitializeResult { capabilities: offered, server_info })
+    }
+
+    async fn initialized(&self, _: lsp::InitializedParams) {
+        // The first round of diagnostics may begin only now.
+        self.owner.change(|_| {});
+        if self.client_has(watcher::CLIENT_WATCHES) {
+            let client = self.client.clone();
+            tokio::spawn(
+                async move { client.register_capability(vec![watcher::registration()]).await },
+            );
+        }
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        Ok(())
+    }
+
+    async fn did_open(&self, params: lsp::DidOpenTextDocumentParams) {
+        self.owner.change(|state| state.open(params.text_document));
+    }
+
+    async fn did_change(&self, params: lsp::DidChangeTextDocumentParams) {
+        self.owner.change(|state| state.edit(params));
+    }
+
+    async fn did_save(&self, _: lsp::DidSaveTextDocumentParams) {}
+
+    async fn did_close(&self, params: lsp::DidCloseTextDocumentParams) {
+        self.owner.change(move |state| state.close(&params.text_document.uri));
+    }
+
+    async fn did_change_configuration(&self, params: lsp::DidChangeConfigurationParams) {
+        // Some clients send nothing, or other tools' settings, which says nothing about ours.
+        if let Some(settings) = params.settings.get("ag-analyzer").and_then(|it| self.configure(it))
+        {
+            self.owner.change(|state| state.configure(settings));
+        }
+    }
+
+    async fn did_change_workspace_folders(&self, params: lsp::DidChangeWorkspaceFoldersParams) {
+        let (added, removed) = (uris(params.event.added), uris(params.event.removed));
+        self.owner.change(move |state| state.change_folders(&added, &removed));
+    }
+
+    async fn did_change_watched_files(&self, params: lsp::DidChangeWatchedFilesParams) {
+        let paths: Vec<_> =
+            params.changes.iter().filter_map(|it| it.uri.to_file_path().ok()).collect();
+        if params.changes.iter().all(|change| change.typ == lsp::FileChangeType::CHANGED) {
+            self.owner.set_up(move |state| state.reload(&paths));
+        } else {
+            self.owner.set_up(|state| state.rescan_soon());
+        }
+    }
+
+    async fn diagnostic(
+        &self,
+        params: lsp::DocumentDiagnosticParams,
+    ) -> Result<lsp::DocumentDiagnosticReportResult> {
+        self.answer(params, handlers::diagnostics::pull).await
+    }
+}

@@ -1,0 +1,3 @@
+//! One module for each family of requests. A handler is a function of a `World` and the params.
+
+pub(super) mod diagnostics;

@@ -1,0 +1,226 @@
+//! The thread that owns the database. It takes changes and requests in the order they came.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::{Arc, mpsc};
+
+use ag_ide::{FileId, Host, without_lone_returns};
+use line_index::LineIndex;
+use rustc_hash::FxHashMap;
+use tokio::sync::oneshot;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::{self as lsp, Url};
+
+use super::session::{Document, Session, Settings, Signals, path_of};
+use super::world::World;
+use crate::disk::{RealDisk, real_folder};
+use crate::position::Lines;
+
+/// More than the cores, so that one slow request does not hold up the others.
+const REQUEST_THREADS: usize = 4;
+
+type Job = Box<dyn FnOnce(&mut State) + Send>;
+
+#[derive(Clone)]
+pub(super) struct Owner(mpsc::Sender<Job>);
+
+pub(super) struct State {
+    host: Host,
+    session: Arc<Session>,
+    signals: Arc<Signals>,
+    /// As the client has them, which the database may not: it unifies line ends and bounds size.
+    texts: FxHashMap<FileId, String>,
+    revision: u64,
+    edits: u64,
+    must_rescan: bool,
+    pool: rayon::ThreadPool,
+}
+
+impl Owner {
+    /// `changed` gets a snapshot whenever changes have been applied and no more are waiting.
+    pub(super) fn start(signals: Arc<Signals>, changed: mpsc::Sender<World>) -> Owner {
+        let (sender, jobs) = mpsc::channel::<Job>();
+        crate::spawn("owner", move || {
+            let mut state = State::new(signals);
+            while let Ok(first) = jobs.recv() {
+                let before = state.revision;
+                for job in [first].into_iter().chain(jobs.try_iter()) {
+                    let _ = catch_unwind(AssertUnwindSafe(|| job(&mut state)));
+                }
+                if state.revision != before {
+                    let _ = changed.send(state.world());
+                }
+            }
+        });
+        Owner(sender)
+    }
+
+    pub(super) fn change(&self, change: impl FnOnce(&mut State) + Send + 'static) {
+        self.set_up(|state| {
+            state.revision += 1;
+            change(state);
+        });
+    }
+
+    /// Starts no round of diagnostics, unless `change` raises the revision itself.
+    pub(super) fn set_up(&self, change: impl FnOnce(&mut State) + Send + 'static) {
+        let _ = self.0.send(Box::new(change));
+    }
+
+    /// Answers from the state as it is now. A change that cancels the work makes it start again,
+    /// unless that change was an edit, which the request's positions know nothing of.
+    pub(super) async fn answer<T: Send + 'static>(
+        &self,
+        work: impl Fn(&World) -> T + Send + Sync + 'static,
+    ) -> Result<T> {
+        let (work, mut asked_at) = (Arc::new(work), None);
+        loop {
+            let (reply, replied) = oneshot::channel();
+            let work = work.clone();
+            self.set_up(move |state| {
+                let (world, edits) = (state.world(), state.edits);
+                state.pool.spawn(move || {
+                    if !reply.is_closed() {
+                        let attempt = || world.snapshot.cancellable(|_| work(&world));
+                        let _ = reply.send((edits, catch_unwind(AssertUnwindSafe(attempt)).ok()));
+                    }
+                });
+            });
+            let (edits, outcome) = replied.await.map_err(|_| Error::internal_error())?;
+            if *asked_at.get_or_insert(edits) != edits {
+                return Err(Error::new(tower_lsp::jsonrpc::ErrorCode::ContentModified));
+            }
+            if let Ok(answer) = outcome.ok_or_else(Error::internal_error)? {
+                return Ok(answer);
+            }
+        }
+    }
+}
+
+impl State {
+    fn new(signals: Arc<Signals>) -> State {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(REQUEST_THREADS);
+        let pool = pool.stack_size(crate::STACK_SIZE).build().expect("no room for threads");
+        let (session, texts, revision, edits, must_rescan) = Default::default();
+        State {
+            host: Host::new(RealDisk),
+            session,
+            signals,
+            texts,
+            revision,
+            edits,
+            must_rescan,
+            pool,
+        }
+    }
+
+    fn world(&mut self) -> World {
+        if std::mem::take(&mut self.must_rescan) {
+            self.host.rescan();
+        }
+        World {
+            snapshot: self.host.snapshot().clone(),
+            session: self.session.clone(),
+            signals: self.signals.clone(),
+            revision: self.revision,
+        }
+    }
+
+    pub(super) fn session(&mut self) -> &mut Session {
+        Arc::make_mut(&mut self.session)
+    }
+
+    pub(super) fn configure(&mut self, settings: Settings) {
+        self.host.set_overrides(settings.overrides());
+        self.session().settings = settings;
+    }
+
+    pub(super) fn change_folders(&mut self, added: &[Url], removed: &[Url]) {
+        let paths = |uris: &[Url]| -> Vec<PathBuf> {
+            uris.iter().filter_map(|uri| uri.to_file_path().ok()).collect()
+        };
+        let (folders, removed) = (&mut self.session().folders, paths(removed));
+        folders.retain(|(_, known)| !removed.contains(known));
+        folders.extend(paths(added).into_iter().map(|known| (real_folder(&known), known)));
+        let real = folders.iter().map(|(real, _)| real.clone()).collect();
+        self.host.set_folders(real);
+    }
+
+    pub(super) fn open(&mut self, document: lsp::TextDocumentItem) {
+        self.close(&document.uri);
+        let file = self.host.snapshot().file(&path_of(&document.uri, &document.language_id));
+        self.host.set_text(file, document.text.clone());
+        self.texts.insert(file, document.text);
+        let document = Document { uri: document.uri, version: document.version };
+        self.session().documents.insert(file, document);
+    }
+
+    pub(super) fn edit(&mut self, params: lsp::DidChangeTextDocumentParams) {
+        let lsp::VersionedTextDocumentIdentifier { uri, version } = params.text_document;
+        let Some(file) = self.open_file(&uri) else { return };
+        let text = self.texts.entry(file).or_default();
+        for change in params.content_changes {
+            let Some(range) = change.range else {
+                *text = change.text;
+                continue;
+            };
+            let unified = without_lone_returns(text.clone());
+            let columns = self.session.capabilities.columns;
+            let lines = Lines { text: &unified, index: &LineIndex::new(&unified), columns };
+            text.replace_range(
+                std::ops::Range::<usize>::from(lines.text_range(range)),
+                &change.text,
+            );
+        }
+        self.edits += 1;
+        self.host.set_text(file, text.clone());
+        self.session().documents.insert(file, Document { uri, version });
+    }
+
+    pub(super) fn close(&mut self, uri: &Url) {
+        if let Some(file) = self.open_file(uri) {
+            self.session().documents.remove(&file);
+            self.texts.remove(&file);
+            self.host.close(file);
+        }
+    }
+
+    fn open_file(&self, uri: &Url) -> Option<FileId> {
+        self.session.documents.iter().find(|(_, it)| it.uri == *uri).map(|(&file, _)| file)
+    }
+
+    pub(super) fn reload(&mut self, paths: &[PathBuf]) {
+        for path in paths {
+            self.revision += u64::from(self.host.reload(self.host.snapshot().file(path)));
+        }
+    }
+
+    pub(super) fn reload_all(&mut self) {
+        for file in self.host.snapshot().loaded_files() {
+            self.revision += u64::from(self.host.reload(file));
+        }
+    }
+
+    /// Put off until a snapshot is needed, since a checkout moves thousands of files at once.
+    pub(super) fn rescan_soon(&mut self) {
+        self.revision += 1;
+        self.must_rescan = true;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use futures::executor::block_on;
+    use tower_lsp::jsonrpc::ErrorCode;
+
+    use super::*;
+
+    #[test]
+    fn a_panic_is_an_error_reply_and_the_next_request_is_answered() {
+        let owner = Owner::start(Arc::default(), mpsc::channel().0);
+        let failure = block_on(owner.answer(|_| -> u64 { panic!("a fault in a request") }));
+        assert_eq!(failure.unwrap_err().code, ErrorCode::InternalError);
+        owner.change(|_| panic!("a fault in a change"));
+        assert_eq!(block_on(owner.answer(|world| world.revision)), Ok(1));
+    }
+}

@@ -1,0 +1,83 @@
+//! What the server knows of its client: capabilities, settings, folders and open documents.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicU64};
+
+use ag_ide::{FileId, Level, Notation, Order, Overrides};
+use rustc_hash::FxHashMap;
+use serde::Deserialize;
+use serde_json::Value;
+use tower_lsp::lsp_types::Url;
+
+use super::capabilities::Capabilities;
+
+#[derive(Clone, Default)]
+pub(super) struct Session {
+    pub(super) capabilities: Capabilities,
+    pub(super) settings: Settings,
+    /// Each workspace folder with its links resolved, and as the client knows it.
+    pub(super) folders: Vec<(PathBuf, PathBuf)>,
+    pub(super) documents: FxHashMap<FileId, Document>,
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Document {
+    pub(super) uri: Url,
+    pub(super) version: i32,
+}
+
+/// What the server's threads tell each other outside any snapshot.
+#[derive(Default)]
+pub(super) struct Signals {
+    /// The client has sent a request of our own, so it understands our notifications too.
+    pub(super) uses_extensions: AtomicBool,
+    /// From `initialize`, as the client wrote them.
+    pub(super) declared_capabilities: std::sync::Mutex<Value>,
+    /// The last revision whose slow checks have finished.
+    pub(super) settled: AtomicU64,
+}
+
+#[derive(Clone, Default, PartialEq, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub(super) struct Settings {
+    order: Option<Order>,
+    levels: BTreeMap<String, Level>,
+}
+
+impl Settings {
+    /// Takes the settings bare, or under the key `ag-analyzer`.
+    pub(super) fn parse(value: &Value) -> serde_json::Result<Settings> {
+        let settings = value.get("ag-analyzer").unwrap_or(value);
+        // Lua and Lisp clients cannot tell an empty object from an empty list or from nothing.
+        if settings.is_null() || settings.as_array().is_some_and(Vec::is_empty) {
+            return Ok(Settings::default());
+        }
+        Settings::deserialize(settings)
+    }
+
+    pub(super) fn overrides(&self) -> Overrides {
+        Overrides { order: self.order, levels: self.levels.clone(), require: vec![] }
+    }
+}
+
+/// The path that a document goes by. One that is not on disk gets a folder of its own, and one
+/// whose name does not tell its notation gets the extension that does.
+pub(super) fn path_of(uri: &Url, language: &str) -> PathBuf {
+    let on_disk = uri.to_file_path().ok().filter(|_| uri.scheme() == "file");
+    let mut path = on_disk.unwrap_or_else(|| {
+        let folder = uri.as_str().replace('%', "%25").replace('/', "%2F").replace('\\', "%5C");
+        let name = uri.path().rsplit('/').find(|part| !matches!(*part, "" | "." | ".."));
+        Path::new("/ag-analyzer-unsaved").join(folder).join(name.unwrap_or("untitled"))
+    });
+    if !Notation::is_relevant(&path) {
+        path.as_mut_os_string().push(match language {
+            "agr" => ".agr",
+            "uuag" => ".ag",
+            "lido" => ".lido",
+            "uuag-literate" => ".lag",
+            _ => "",
+        });
+    }
+    path
+}

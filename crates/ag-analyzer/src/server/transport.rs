@@ -1,0 +1,124 @@
+//! Framed JSON-RPC on standard input and output, each served by a thread of its own so that a
+//! client that stops reading or writing holds up nothing else.
+
+use std::io::{self, BufRead, Read, Write};
+use std::sync::mpsc;
+
+use serde::Serialize;
+use serde_json::Value;
+use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
+use tokio::sync::oneshot;
+use tower_lsp::jsonrpc::{Error, Id, Request, Response};
+
+const LONGEST_HEADER: u64 = 4096;
+/// Room for the largest file that we read, escaped.
+const LONGEST_MESSAGE: u64 = 4 * ag_ide::limits::FILE_SIZE as u64;
+
+#[derive(Debug, PartialEq)]
+pub(super) enum Incoming {
+    Request(Request),
+    Response(Response),
+    Malformed(Id, Error),
+    /// One of the two streams has closed.
+    End,
+}
+
+enum Outgoing {
+    Message(String),
+    Flush(oneshot::Sender<()>),
+}
+
+#[derive(Clone)]
+pub(super) struct Output(mpsc::Sender<Outgoing>);
+
+impl Output {
+    pub(super) fn send(&self, message: &impl Serialize) {
+        if let Ok(text) = serde_json::to_string(message) {
+            let _ = self.0.send(Outgoing::Message(text));
+        }
+    }
+
+    pub(super) async fn flushed(&self) {
+        let (done, flushed) = oneshot::channel();
+        let _ = self.0.send(Outgoing::Flush(done));
+        let _ = flushed.await;
+    }
+}
+
+pub(super) fn stdio() -> (UnboundedReceiver<Incoming>, Output) {
+    let (received, input) = unbounded_channel();
+    let (output, outgoing) = mpsc::channel();
+    let broken = received.clone();
+    crate::spawn("reader", move || {
+        let mut stdin = io::stdin().lock();
+        while let Ok(message) = read(&mut stdin) {
+            let _ = received.send(message);
+        }
+        let _ = received.send(Incoming::End);
+    });
+    crate::spawn("writer", move || {
+        let mut stdout = io::stdout().lock();
+        let _: io::Result<()> = outgoing.iter().try_for_each(|next| match next {
+            Outgoing::Message(text) => {
+                stdout.write_all(
+                    format!("Content-Length: {}\r\n\r\n{text}", text.len()).as_bytes(),
+                )?;
+                stdout.flush()
+            }
+            Outgoing::Flush(done) => done.send(()).or(Ok(())),
+        });
+        let _ = broken.send(Incoming::End);
+    });
+    (input, Output(output))
+}
+
+fn read(input: &mut impl BufRead) -> io::Result<Incoming> {
+    let Some(length) = read_headers(input)? else {
+        return Ok(Incoming::Malformed(Id::Null, Error::parse_error()));
+    };
+    let mut body = vec![];
+    let mut message = input.take(length);
+    if length > LONGEST_MESSAGE {
+        io::copy(&mut message, &mut io::sink())?;
+    } else {
+        message.read_to_end(&mut body)?;
+    }
+    Ok(classify(&body))
+}
+
+/// The length that they announce. It is looked for anywhere in a line, to get back in step
+/// after a body of the wrong length.
+fn read_headers(input: &mut impl BufRead) -> io::Result<Option<u64>> {
+    let (mut length, mut begun) = (None, false);
+    loop {
+        let mut line = vec![];
+        if input.take(LONGEST_HEADER).read_until(b'\n', &mut line)? == 0 {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        let line = String::from_utf8_lossy(&line).trim().to_ascii_lowercase();
+        if line.is_empty() && begun {
+            return Ok(length);
+        }
+        begun |= !line.is_empty();
+        if let Some((_, value)) = line.rsplit_once("content-length:") {
+            length = value.trim().parse().ok();
+        }
+    }
+}
+
+fn classify(body: &[u8]) -> Incoming {
+    let Ok(mut message) = serde_json::from_slice::<Value>(body) else {
+        return Incoming::Malformed(Id::Null, Error::parse_error());
+    };
+    let id = serde_json::from_value(message["id"].clone()).unwrap_or(Id::Null);
+    let invalid = Incoming::Malformed(id, Error::invalid_request());
+    let Some(fields) = message.as_object_mut() else { return invalid };
+    let Some(method) = fields.get("method") else {
+        return serde_json::from_value(message).map_or(invalid, Incoming::Response);
+    };
+    // Clients send `null` or `{}` where a method takes nothing, and tower-lsp refuses both.
+    if method == "shutdown" || fields.get("params") == Some(&Value::Null) {
+        fields.remove("params");
+    }
+    serde_json::from_value(message).map_or(invalid, Incoming::Request)
+}

@@ -1,0 +1,5 @@
+//! End-to-end tests of the real binary: its command line, and its server over stdio.
+
+mod support;
+
+mod protocol;
