@@ -1,5 +1,6 @@
 //! The chores of ag-analyzer.
 
+mod bench;
 mod code_server;
 mod dist;
 mod e2e;
@@ -11,6 +12,8 @@ use xshell::Shell;
 #[derive(Parser)]
 #[command(name = "cargo xtask", bin_name = "cargo xtask", about)]
 enum Task {
+    /// Measure speed and memory, as ratios within one run
+    Bench(bench::Bench),
     /// Build the VS Code extension, with the server inside, and a binary archive into dist/
     Dist(dist::Dist),
     /// Install the extension into a real VS Code and use it through a browser
@@ -22,6 +25,7 @@ fn main() -> anyhow::Result<()> {
     let shell = Shell::new()?;
     shell.change_dir(workspace::root());
     match task {
+        Task::Bench(bench) => bench.run(&shell),
         Task::Dist(dist) => dist.run(&shell),
         Task::E2e(e2e) => e2e.run(&shell),
     }

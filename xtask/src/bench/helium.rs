@@ -1,0 +1,99 @@
+//! The largest real grammar that we know: Helium's type inferencer.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use ag_testclient::uri;
+use anyhow::{Context, Result};
+
+use super::keystrokes::{Site, Typist};
+use super::measure::{megabytes, print_cost, print_speedup, repeat};
+
+const ROOT: &str = "Helium/StaticAnalysis/Inferencers/TypeInferencing.ag";
+/// Its largest fragment.
+const EDITED: &str = "Helium/StaticAnalysis/Inferencers/TypeInferenceRules.ag";
+const SEARCHED: [&str; 4] = [
+    "Helium/Syntax",
+    "Helium/StaticAnalysis/StaticChecks",
+    "Helium/StaticAnalysis/Inferencers",
+    "Helium/StaticAnalysis/Directives",
+];
+
+pub(super) fn speed(binary: &Path, corpus: &Path, uuagc: &Path) -> Result<()> {
+    let (source, scratch) = (corpus.join("helium/src"), tempfile::tempdir()?);
+    let flags =
+        || SEARCHED.into_iter().flat_map(|it| ["-P", it]).chain(["--self", "--cycle", "--visit"]);
+    let mut peer = Command::new(uuagc);
+    peer.current_dir(&source).args(flags()).arg("-o").arg(scratch.path().join("Out.hs")).arg(ROOT);
+    let peer = repeat(5, &mut peer)?;
+    print_cost("uuagc --cycle --visit, median of 5", peer);
+
+    let mut check = Command::new(binary);
+    check.current_dir(&source).args(["check", ROOT]);
+    print_speedup(
+        "cold check, inferring its flags, median of 21",
+        repeat(21, &mut check)?.time,
+        peer.time,
+    );
+    check.arg("--").args(flags());
+    print_speedup(
+        "cold check, the same flags, median of 21",
+        repeat(21, &mut check)?.time,
+        peer.time,
+    );
+
+    let mut typist = Typist::new(binary, &source, &source.join(EDITED))?;
+    typist.compare(&sites(typist.text()), " 1", peer.time)
+}
+
+/// Each `@child.attribute` inside a larger expression that no line nearby repeats, so that
+/// removing its `@` removes a dependency.
+fn sites(text: &str) -> Vec<Site> {
+    let site = |(start, _)| {
+        let is_name = |c: char| c.is_alphanumeric() || "_.'".contains(c);
+        let end = start + 1 + text[start + 1..].find(|c| !is_name(c))?;
+        let before = text[..start].rsplit('\n').next()?;
+        let nearby = text.get(start.saturating_sub(400)..text.len().min(end + 400))?;
+        let is_plain = text[start..end].contains('.')
+            && !before.contains("--")
+            && !before.trim_end().ends_with('=');
+        let constant = text[start + 1..end].to_owned();
+        (is_plain && nearby.matches(&text[start..end]).count() == 1)
+            .then_some(Site { at: start..end, constant })
+    };
+    text.match_indices('@').filter_map(site).collect()
+}
+
+pub(super) fn memory(binary: &Path, corpus: &Path) -> Result<()> {
+    let source = corpus.join("helium/src");
+    let mut typist = Typist::new(binary, &source, &source.join(EDITED))?;
+    let others: Vec<_> = grammar_files(&source).filter(|path| !path.ends_with(EDITED)).collect();
+    for path in &others {
+        typist.client.open(&uri(path), "uuag", &String::from_utf8_lossy(&std::fs::read(path)?));
+        typist.client.diagnostics(&uri(path));
+    }
+    let sites = sites(typist.text());
+    for (edits, site) in (2..=10_000).step_by(2).zip(sites.iter().cycle()) {
+        typist.there_and_back(site.at.clone(), &site.constant, Duration::ZERO);
+        if edits % 100 == 0 {
+            typist.ask("textDocument/hover", site);
+        }
+        if [1000, 2500, 5000, 7500, 10_000].contains(&edits) {
+            let resident = megabytes(resident_bytes(typist.client.process_id())?);
+            println!("  {} files open, after {edits:5} edits {resident}", others.len() + 1);
+        }
+    }
+    Ok(())
+}
+
+fn grammar_files(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    let paths = ignore::Walk::new(folder).flatten().map(ignore::DirEntry::into_path);
+    paths.filter(|path| path.extension().is_some_and(|extension| extension == "ag"))
+}
+
+fn resident_bytes(process: u32) -> Result<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status"))?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:")).context("no VmRSS")?;
+    Ok(1024 * line.trim_end_matches("kB").trim().parse::<u64>()?)
+}
