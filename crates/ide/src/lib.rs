@@ -4,11 +4,14 @@
 //! A [`Host`] takes changes. A [`Snapshot`] of it answers questions, from any thread; each feature
 //! adds its methods to `Snapshot` in its own module.
 
+mod actions;
 mod diagnostics;
 mod explain;
 #[cfg(test)]
 mod fixture;
 mod host;
+mod trial;
+mod value_flow;
 mod view;
 
 pub use ag_db::{Contents, Disk, Level, Order, Overrides, without_lone_returns};
@@ -18,6 +21,7 @@ pub use ag_frontend::{
 pub use ag_grammar::Class;
 pub use ag_syntax::{TextRange, TextSize};
 
+pub use crate::actions::{Action, Resolve};
 pub use crate::diagnostics::{Checked, Diagnostic, Effort};
 pub use crate::explain::{codes, explain};
 pub use crate::host::{Cancelled, Host, Position, Snapshot};

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, OnceLock, mpsc};
 
 use serde_json::Value;
 use tempfile::TempDir;
-use tower_lsp::jsonrpc::Result;
+use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{self as lsp, Url};
 use tower_lsp::{Client, LanguageServer, LspServiceBuilder};
 
@@ -146,5 +146,29 @@ impl LanguageServer for Backend {
         params: lsp::DocumentDiagnosticParams,
     ) -> Result<lsp::DocumentDiagnosticReportResult> {
         self.answer(params, handlers::diagnostics::pull).await
+    }
+
+    async fn code_action(
+        &self,
+        params: lsp::CodeActionParams,
+    ) -> Result<Option<lsp::CodeActionResponse>> {
+        self.answer(params, handlers::actions::list).await
+    }
+
+    async fn code_action_resolve(&self, params: lsp::CodeAction) -> Result<lsp::CodeAction> {
+        self.answer(params, handlers::actions::resolve).await?
+    }
+
+    async fn execute_command(&self, params: lsp::ExecuteCommandParams) -> Result<Option<Value>> {
+        let argument = params.arguments.into_iter().next().unwrap_or_default();
+        match params.command.as_str() {
+            handlers::actions::APPLY if self.client_has("/workspace/applyEdit") => {
+                let edit = self.answer(argument, handlers::actions::redeem).await??;
+                let client = self.client.clone();
+                tokio::spawn(async move { client.apply_edit(edit).await });
+            }
+            other => return Err(Error::invalid_params(format!("there is no command `{other}`"))),
+        }
+        Ok(None)
     }
 }

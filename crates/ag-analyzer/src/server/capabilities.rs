@@ -3,6 +3,7 @@
 use serde_json::Value;
 use tower_lsp::lsp_types::{self as lsp, InitializeParams, OneOf, ServerCapabilities};
 
+use super::handlers;
 use crate::position::Columns;
 
 #[derive(Clone, Default)]
@@ -63,6 +64,11 @@ impl Capabilities {
             workspace: Some(lsp::WorkspaceServerCapabilities {
                 workspace_folders: Some(folders),
                 file_operations: None,
+            }),
+            code_action_provider: Some(handlers::actions::capability(self)),
+            execute_command_provider: Some(lsp::ExecuteCommandOptions {
+                commands: [handlers::actions::APPLY].map(str::to_owned).into(),
+                ..Default::default()
             }),
             ..ServerCapabilities::default()
         }

@@ -1,3 +1,4 @@
 //! One module for each family of requests. A handler is a function of a `World` and the params.
 
+pub(super) mod actions;
 pub(super) mod diagnostics;

@@ -1,0 +1,142 @@
+//! Edits on offer at the cursor: the fixes of diagnostics, and rewrites that need none.
+
+mod add_rules;
+mod declare;
+mod pass_down;
+mod remove_attribute;
+mod replace;
+mod write_out;
+
+use ag_frontend::{Edit, Fix, Span};
+
+use crate::view::View;
+use crate::{Diagnostic, Effort, Position, Snapshot};
+
+/// What is on offer apart from any diagnostic.
+const REWRITES: &[fn(View<'_>, Position, &mut Offers<'_>)] = &[write_out::offer];
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Action {
+    /// Tells it from the others at the same place.
+    pub id: String,
+    pub title: String,
+    /// `None` for a rewrite.
+    pub mends: Option<Diagnostic>,
+    /// Safe to apply unseen.
+    pub is_preferred: bool,
+    /// `None` until it is resolved.
+    pub edits: Option<Vec<Edit>>,
+}
+
+/// Which of the costly edits to work out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Resolve<'a> {
+    None,
+    All,
+    /// The action with this id, and no other is listed.
+    Only(&'a str),
+}
+
+pub(crate) struct Offers<'a> {
+    resolve: Resolve<'a>,
+    mends: Option<&'a Diagnostic>,
+    actions: Vec<Action>,
+}
+
+impl Offers<'_> {
+    /// For edits that are cheap. There is no offer where there are none.
+    pub(crate) fn add(
+        &mut self,
+        title: String,
+        edits: impl FnOnce() -> Option<Vec<Edit>>,
+    ) -> Option<&mut Action> {
+        let mut action = self.wanted(title)?;
+        action.edits = Some(edits().filter(|edits| !edits.is_empty())?);
+        self.actions.push(action);
+        self.actions.last_mut()
+    }
+
+    /// For edits that a move of the cursor should not wait for.
+    pub(crate) fn defer(&mut self, title: String, edits: impl FnOnce() -> Option<Vec<Edit>>) {
+        if self.resolve == Resolve::None {
+            let action = self.wanted(title);
+            self.actions.extend(action);
+        } else {
+            self.add(title, edits);
+        }
+    }
+
+    fn wanted(&self, title: String) -> Option<Action> {
+        let at = self.mends.map_or(0, |diagnostic| u32::from(diagnostic.span.range.start()));
+        let id = format!("{title}@{at}");
+        let is_other = matches!(self.resolve, Resolve::Only(only) if only != id);
+        if is_other || self.actions.iter().any(|action| action.id == id) {
+            return None;
+        }
+        Some(Action { id, title, mends: self.mends.cloned(), is_preferred: false, edits: None })
+    }
+}
+
+impl Snapshot {
+    /// The fixes of the diagnostics that touch `span`, as checked with `effort`.
+    pub fn fixes(&self, span: Span, effort: Effort, resolve: Resolve<'_>) -> Vec<Action> {
+        let views: Vec<_> = self.views_of(span.file).collect();
+        let checks: Vec<_> = views.iter().map(|view| view.checked(effort).clone()).collect();
+        let shown = self.merge(&checks);
+        let mut offers = Offers { resolve, mends: None, actions: vec![] };
+        for (&view, check) in views.iter().zip(&checks) {
+            let around = view.productions_at(start_of(span));
+            for diagnostic in &check.diagnostics {
+                let is_touched = diagnostic.span.file == span.file
+                    && diagnostic.span.range.intersect(span.range).is_some();
+                for fix in &diagnostic.fixes {
+                    // A rule is missed where the others are written, not only at the header.
+                    let is_near = matches!(fix, Fix::AddRules { production, .. }
+                        if around.contains(production));
+                    if !is_touched && !is_near {
+                        continue;
+                    }
+                    offers.mends = shown.iter().find(|it| is_same(it, diagnostic));
+                    if offers.mends.is_some() {
+                        offer_fix(view, &views, fix, &mut offers);
+                    }
+                }
+            }
+        }
+        offers.actions
+    }
+
+    /// The rewrites on offer at the start of `span`.
+    pub fn rewrites(&self, span: Span, resolve: Resolve<'_>) -> Vec<Action> {
+        let mut offers = Offers { resolve, mends: None, actions: vec![] };
+        if let Some(view) = self.views_of(span.file).next() {
+            for offer in REWRITES {
+                offer(view, start_of(span), &mut offers);
+            }
+        }
+        offers.actions
+    }
+}
+
+fn offer_fix(view: View<'_>, sharers: &[View<'_>], fix: &Fix, offers: &mut Offers<'_>) {
+    match fix {
+        Fix::Replace { title, anchor, text } => replace::offer(view, title, *anchor, text, offers),
+        Fix::AddRules { production, missing } => {
+            add_rules::offer(view, *production, missing, offers);
+        }
+        Fix::Declare { symbol, name, kind } => declare::offer(view, *symbol, name, *kind, offers),
+        Fix::PassDown { production, name } => pass_down::offer(view, *production, name, offers),
+        Fix::RemoveAttribute(attribute) => {
+            remove_attribute::offer(view, sharers, *attribute, offers);
+        }
+        Fix::Arrange => {}
+    }
+}
+
+fn is_same(a: &Diagnostic, b: &Diagnostic) -> bool {
+    (a.span, a.code, &a.message) == (b.span, b.code, &b.message)
+}
+
+fn start_of(span: Span) -> Position {
+    Position { file: span.file, offset: span.range.start() }
+}

@@ -1,0 +1,73 @@
+//! Write out a rule that the notation implies.
+
+use ag_frontend::{Origin, Target};
+use ag_grammar::{Occurrence, ProductionId, RuleId};
+
+use super::Offers;
+use crate::Position;
+use crate::view::View;
+
+/// More entries than this would bury the other actions, so the cursor has to narrow them down.
+const LISTED_ANYWHERE: usize = 5;
+
+pub(super) fn offer(view: View<'_>, at: Position, offers: &mut Offers<'_>) {
+    let [production] = view.productions_at(at)[..] else { return };
+    let write = |rule| view.front_end.write_out(view.context(), production, rule);
+    let implied: Vec<_> = view.implied_rules(production).collect();
+    let mut chosen = implied.clone();
+    if implied.len() > LISTED_ANYWHERE {
+        let names = view.name_at(at).map_or(vec![], |(_, names)| names);
+        chosen.retain(|&rule| names.iter().any(|it| concerns(view, production, rule, &it.target)));
+    }
+    for rule in chosen {
+        offers.add(format!("Write out `{}`", view.implied_text(production, rule)), || write(rule));
+    }
+    if implied.iter().filter(|&&rule| write(rule).is_some()).nth(1).is_some() {
+        let name = &view.grammar.productions[production].name;
+        offers.defer(format!("Write out all implied rules of `{name}`"), || {
+            view.if_harmless(implied.iter().filter_map(|&rule| write(rule)).flatten().collect())
+        });
+    }
+}
+
+/// Whether the name under the cursor stands for the rule's production or for a part of the rule.
+fn concerns(view: View<'_>, production: ProductionId, rule: RuleId, target: &Target) -> bool {
+    let rule = &view.grammar.productions[production].rules[rule];
+    let mut occurrences = rule.defines.iter().chain(&rule.uses);
+    match *target {
+        Target::Production(named) => named == production,
+        Target::Child(_, child) => {
+            occurrences.any(|it| matches!(it, Occurrence::Attribute(place, _) if *place == child))
+        }
+        Target::Occurrence(holder, named) => {
+            occurrences.any(|&it| view.name_of(production, it) == view.name_of(holder, named))
+        }
+        _ => false,
+    }
+}
+
+impl<'db> View<'db> {
+    /// The implied rules of a production that define something the user has a name for.
+    pub(crate) fn implied_rules(
+        &self,
+        production: ProductionId,
+    ) -> impl Iterator<Item = RuleId> + use<'db> {
+        let (view, rules) = (*self, &self.grammar.productions[production].rules);
+        rules.indices().filter(move |&rule| {
+            view.map.productions[production].rules[rule].origin != Origin::Written
+                && rules[rule].defines.iter().any(|&it| !view.is_transport(it))
+        })
+    }
+
+    /// `body.env = lhs.env` for a copy, and `lhs.errors by USE` for any other.
+    pub(crate) fn implied_text(&self, production: ProductionId, id: RuleId) -> String {
+        let rule = &self.grammar.productions[production].rules[id];
+        let label = |&it: &Occurrence| self.grammar.occurrence_label(production, it);
+        let defined = rule.defines.iter().map(label).collect::<Vec<_>>().join(", ");
+        match (&rule.uses[..], self.map.productions[production].rules[id].origin) {
+            ([source], _) if rule.is_copy => format!("{defined} = {}", label(source)),
+            (_, Origin::Implied(by)) => format!("{defined} by {}", by.replace('`', "")),
+            (_, Origin::Written) => defined,
+        }
+    }
+}

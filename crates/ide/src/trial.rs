@@ -1,0 +1,132 @@
+//! What edits would make of a grammar, found by lowering the edited texts outside the database.
+
+use std::path::{Path, PathBuf};
+
+use ag_db::DbSources;
+use ag_frontend::{
+    Code, Configured, Dialect, Edit, FileId, FrontEnd, Items, Lowered, ParseInput, Parsed,
+    Severity, Sources, Summary,
+};
+use elsa::FrozenMap;
+use rustc_hash::FxHashMap;
+
+use crate::view::View;
+
+/// The workspace with some edits made. It serves all grammars of one notation.
+pub(crate) struct Trial<'db> {
+    base: DbSources<'db>,
+    front_end: &'static dyn FrontEnd,
+    texts: FxHashMap<FileId, String>,
+    parsed: FrozenMap<(FileId, Dialect), Box<Parsed>>,
+}
+
+impl<'db> Trial<'db> {
+    /// `None` if edits overlap.
+    pub(crate) fn new(view: View<'db>, edits: &[Edit]) -> Option<Trial<'db>> {
+        let mut by_file: FxHashMap<FileId, Vec<&Edit>> = FxHashMap::default();
+        for edit in edits {
+            by_file.entry(edit.file).or_default().push(edit);
+        }
+        let edited = |(file, edits)| Some((file, apply(view.sources.text(file), edits)?));
+        let texts = by_file.into_iter().map(edited).collect::<Option<_>>()?;
+        let parsed = FrozenMap::new();
+        Some(Trial { base: view.sources, front_end: view.front_end, texts, parsed })
+    }
+
+    pub(crate) fn lower(&self, view: View<'_>) -> Lowered {
+        self.front_end.lower(self, view.unit)
+    }
+
+    /// The message of a fault, at least as grave as `level`, of a kind that the edits made more of.
+    pub(crate) fn new_fault(
+        &self,
+        view: View<'_>,
+        after: &Lowered,
+        level: Severity,
+    ) -> Option<String> {
+        let mut known = faults(&view.sources, view.lowered, level);
+        let mut found = faults(self, after, level);
+        // What remains may still be an old fault in new words.
+        found.retain(|fault| strike(&mut known, |old| old == fault));
+        found.retain(|(code, _)| strike(&mut known, |(old, _)| old == code));
+        found.first().map(|&(_, message)| message.to_owned())
+    }
+}
+
+impl View<'_> {
+    /// The edits, if they bring no new error.
+    pub(crate) fn if_harmless(&self, edits: Vec<Edit>) -> Option<Vec<Edit>> {
+        let trial = Trial::new(*self, &edits)?;
+        trial.new_fault(*self, &trial.lower(*self), Severity::Error).is_none().then_some(edits)
+    }
+}
+
+/// Removes one element that fits, and says whether there was none.
+fn strike<T>(list: &mut Vec<T>, fits: impl Fn(&T) -> bool) -> bool {
+    list.iter().position(fits).map(|index| list.swap_remove(index)).is_none()
+}
+
+fn faults<'a>(
+    sources: &'a dyn Sources,
+    lowered: &'a Lowered,
+    level: Severity,
+) -> Vec<(Code, &'a str)> {
+    let trees = lowered.files.iter().map(|&(file, dialect)| &sources.parsed(file, dialect).tree);
+    let syntax = trees.flat_map(|tree| &tree.errors).map(|it| (Code::SYNTAX, it.message.as_str()));
+    let grave = lowered.diagnostics.iter().filter(|it| it.severity <= level);
+    syntax.chain(grave.map(|it| (it.code, it.message.as_str()))).collect()
+}
+
+fn apply(text: &str, mut edits: Vec<&Edit>) -> Option<String> {
+    edits.sort_by_key(|edit| edit.range.start());
+    let (mut edited, mut done) = (String::with_capacity(text.len()), 0);
+    for edit in edits {
+        edited.push_str(text.get(done..edit.range.start().into())?);
+        edited.push_str(&edit.text);
+        done = edit.range.end().into();
+    }
+    edited.push_str(text.get(done..)?);
+    Some(edited)
+}
+
+impl Sources for Trial<'_> {
+    fn file(&self, path: &Path) -> FileId {
+        self.base.file(path)
+    }
+
+    fn path(&self, file: FileId) -> &Path {
+        self.base.path(file)
+    }
+
+    fn exists(&self, file: FileId) -> bool {
+        self.texts.contains_key(&file) || self.base.exists(file)
+    }
+
+    fn text(&self, file: FileId) -> &str {
+        self.texts.get(&file).map_or_else(|| self.base.text(file), String::as_str)
+    }
+
+    fn parsed(&self, file: FileId, dialect: Dialect) -> &Parsed {
+        let Some(text) = self.texts.get(&file) else { return self.base.parsed(file, dialect) };
+        self.parsed.get(&(file, dialect)).unwrap_or_else(|| {
+            let input = ParseInput { file, path: self.path(file), text, dialect };
+            self.parsed.insert((file, dialect), Box::new(self.front_end.parse(input)))
+        })
+    }
+
+    fn items(&self, file: FileId, dialect: Dialect) -> &dyn Items {
+        &*self.parsed(file, dialect).items
+    }
+
+    fn summary(&self, file: FileId, dialect: Dialect) -> &Summary {
+        &self.parsed(file, dialect).summary
+    }
+
+    fn workspace_files(&self) -> &[PathBuf] {
+        self.base.workspace_files()
+    }
+
+    fn configured(&self) -> &[Configured] {
+        self.base.configured()
+    }
+}
