@@ -1,1 +1,46 @@
-//! The LIDO front end of ag-analyzer.
+//! The front end for LIDO, the language of Eli's evaluator generator LIGA.
+//!
+//! `syntax` turns text into items, `preprocess` stands in for the C preprocessor, and `lower`
+//! expands symbol computations, inheritance, remote access and chains into a plain grammar.
+
+mod editing;
+mod lower;
+mod outline;
+mod preprocess;
+mod project;
+mod syntax;
+
+use ag_frontend::{
+    FileId, FrontEnd, Lowered, OutlineItem, ParseInput, Parsed, Project, Sources, Unit,
+};
+use ag_syntax::{Kind, Tree, rowan};
+
+use crate::syntax::kind::SyntaxKind;
+
+pub struct Lido;
+
+impl FrontEnd for Lido {
+    fn parse(&self, input: ParseInput<'_>) -> Parsed {
+        syntax::parse(input)
+    }
+
+    fn discover(&self, sources: &dyn Sources) -> Vec<Project> {
+        project::discover(sources)
+    }
+
+    fn named(&self, sources: &dyn Sources, file: FileId, flags: &[String]) -> Vec<Project> {
+        project::named(sources, file, flags).into_iter().collect()
+    }
+
+    fn lower(&self, sources: &dyn Sources, unit: &Unit) -> Lowered {
+        lower::lower(sources, unit)
+    }
+
+    fn is_comment(&self, kind: rowan::SyntaxKind) -> bool {
+        kind.0 == SyntaxKind::Comment.raw()
+    }
+
+    fn outline(&self, tree: &Tree) -> Vec<OutlineItem> {
+        outline::outline(tree)
+    }
+}

@@ -1,0 +1,171 @@
+//! Applies the `ORDER` options of `.ctl` files. As in LIGA, one that names nothing is a warning.
+
+use ag_frontend::{Anchor, Diagnostic, Role, Severity, Target};
+use ag_grammar::{AttributeId, Kind, Occurrence, Ordering, Place, ProductionId, SymbolId};
+use rustc_hash::FxHashMap;
+
+use super::{CONTROL_OPTION, Lowering};
+use crate::syntax::ast::{Name, SymbolRef};
+use crate::syntax::control::OrderOption;
+
+/// What LIGA appends to a chain's name for its inherited and its synthesized attribute.
+pub(super) const CHAIN_SUFFIXES: [(Kind, &str); 2] =
+    [(Kind::Inherited, "_pre"), (Kind::Synthesized, "_post")];
+
+/// What LIGA puts before a list's name for the symbol of its elements.
+pub(super) const LIST_PREFIX: &str = "LST_";
+
+impl Lowering<'_> {
+    /// Answers how grave it is if the grammar is not ordered.
+    pub(super) fn arrange(&mut self, options: &[&OrderOption]) -> Severity {
+        let (mut is_automatic, mut is_early) = (true, false);
+        let rules = if options.is_empty() { FxHashMap::default() } else { self.rules_by_name() };
+        for option in options {
+            match option {
+                OrderOption::Partition { early } => is_early = *early,
+                OrderOption::Arrange { automatically } => is_automatic = *automatically,
+                OrderOption::ForSymbol { symbol, first, then, whole } => {
+                    self.arrange_symbol(symbol, [first, then], *whole);
+                }
+                OrderOption::InRule { rule, first, then, whole } => match rules.get(&*rule.text) {
+                    Some(&production) => {
+                        drop(self.arrange_rule(production, rule, [first, then], *whole))
+                    }
+                    None => self.unknown(rule, format!("no rule is named `{}`", rule.text)),
+                },
+            }
+        }
+        // `FAST` leaves LIGA with the plain test, which is that for an ordered grammar only if
+        // attributes go as late as they can.
+        if is_automatic || is_early { Severity::Hint } else { Severity::Warning }
+    }
+
+    /// LIGA numbers the unnamed rules from the last one on.
+    fn rules_by_name(&self) -> FxHashMap<String, ProductionId> {
+        let named = self
+            .shapes
+            .iter_enumerated()
+            .filter_map(|(id, s)| Some((s.name?.text.to_string(), id)));
+        let mut rules: FxHashMap<_, _> = named.collect();
+        let mut numbered = (1..).map(|number| format!("rule_{number}"));
+        for (id, shape) in self.shapes.iter_enumerated().rev() {
+            if shape.name.is_none()
+                && shape.list.is_none()
+                && !self.unseen.rules
+                && !self.unseen.classes
+            {
+                let name = numbered.find(|name| !rules.contains_key(name));
+                rules.extend(name.map(|name| (name, id)));
+            }
+        }
+        rules
+    }
+
+    fn unknown(&mut self, name: &Name, message: String) {
+        if !self.unseen.rules && !self.unseen.classes {
+            self.out.report(Diagnostic::warning(CONTROL_OPTION, name.anchor, message));
+        }
+    }
+
+    fn controlled_symbol(&mut self, name: &Name) -> Option<SymbolId> {
+        if let Some(symbol) = self.entity(name).and_then(|entity| entity.symbol) {
+            self.out.refer(name, Target::Symbol(symbol), Role::Use);
+            return Some(symbol);
+        }
+        let elements = name.text.strip_prefix(LIST_PREFIX).and_then(|list| {
+            let list = self.entities[*self.entity_named.get(list)?].symbol?;
+            let &production = self.grammar().symbols[list].productions.first()?;
+            self.shapes[production].is_list().then(|| self.symbol_at(production, Place::child(0)))
+        });
+        if elements.is_none() {
+            self.unknown(name, format!("`{}` is no nonterminal", name.text));
+        }
+        elements
+    }
+
+    fn controlled_attribute(&mut self, symbol: SymbolId, name: &Name) -> Option<AttributeId> {
+        if let Some(&id) = self.attribute_named.get(&(symbol, &*name.text)) {
+            self.out.refer(name, Target::Attribute(id), Role::Use);
+            return Some(id);
+        }
+        for (kind, suffix) in CHAIN_SUFFIXES {
+            let chain = name.text.strip_suffix(suffix);
+            // LIGA threads a chain through more symbols, so this one may well lack the attribute.
+            if let Some(chain) =
+                chain.filter(|&chain| self.chains.names().any(|known| known == chain))
+            {
+                return self.chains.attribute(chain, symbol, kind);
+            }
+        }
+        let is_ligas_own = name.text.starts_with("_const") || name.text.contains("_incl");
+        if !is_ligas_own {
+            self.unknown(
+                name,
+                format!("`{}` has no attribute `{}`", self.symbol_name(symbol), name.text),
+            );
+        }
+        None
+    }
+
+    fn arrange_symbol(&mut self, symbol: &Name, names: [&Name; 2], anchor: Anchor) -> Option<()> {
+        let symbol = self.controlled_symbol(symbol)?;
+        let [first, then] = names.map(|name| self.controlled_attribute(symbol, name));
+        let [first, then] = [first?, then?].map(|id| Occurrence::Attribute(Place::LHS, id));
+        for production in self.grammar().symbols[symbol].productions.clone() {
+            self.add_ordering(production, Ordering { first, then }, anchor)?;
+        }
+        Some(())
+    }
+
+    fn arrange_rule(
+        &mut self,
+        production: ProductionId,
+        rule: &Name,
+        occurrences: [&(SymbolRef, Name); 2],
+        anchor: Anchor,
+    ) -> Option<()> {
+        if self.shapes[production].name.is_some() {
+            self.out.refer(rule, Target::Production(production), Role::Use);
+        }
+        let [first, then] = occurrences.map(|(holder, name)| {
+            let symbol = self.controlled_symbol(&holder.name)?;
+            let places =
+                self.grammar().productions[production].places().filter(|&(_, at)| at == symbol);
+            let Some((place, _)) = { places }.nth(holder.index?.wrapping_sub(1)) else {
+                let (text, index) = (&holder.name.text, holder.index?);
+                self.unknown(&holder.name, format!("`{}` has no `{text}[{index}]`", rule.text));
+                return None;
+            };
+            Some((place, self.controlled_attribute(symbol, name)?))
+        });
+        let ((first_place, first), (place, then)) = (first?, then?);
+        if place.is_lhs()
+            && !first_place.is_lhs()
+            && self.grammar().attributes[then].kind == Kind::Inherited
+        {
+            let message =
+                "this is ignored: a rule cannot delay an inherited attribute of its left side";
+            self.out.report(Diagnostic::warning(CONTROL_OPTION, anchor, message));
+            return None;
+        }
+        let (first, then) =
+            (Occurrence::Attribute(first_place, first), Occurrence::Attribute(place, then));
+        self.add_ordering(production, Ordering { first, then }, anchor)
+    }
+
+    fn add_ordering(
+        &mut self,
+        production: ProductionId,
+        ordering: Ordering,
+        anchor: Anchor,
+    ) -> Option<()> {
+        self.out.spend(1);
+        if let Err(super::TooLarge(message)) = self.out.within_limit() {
+            self.out.error(ag_frontend::Code::LIMIT, self.start, message);
+            return None;
+        }
+        self.out.grammar.productions[production].orderings.push(ordering);
+        self.out.map.productions[production].orderings.push(anchor);
+        Some(())
+    }
+}

@@ -1,0 +1,423 @@
+//! Expands chains into a pair of attributes, inherited and synthesized, threaded left to right.
+//!
+//! A symbol gets the inherited one only if something at or below it reads the chain, and the
+//! synthesized one only if it can change the chain and something reads that. A chain passes by any
+//! other subtree, which changes no dependency in any tree.
+
+use ag_frontend::{Anchor, Code, Diagnostic};
+use ag_grammar::{AttributeId, Kind, Local, Occurrence, Place, ProductionId, SymbolId};
+use index_vec::IndexVec;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::format_smolstr;
+
+use super::attributes::{VOID, declared_names};
+use super::computations::Site;
+use super::output::Transport;
+use super::{CHAIN_START, Lowering, Step};
+use crate::syntax::ast::{Access, Holder, Mode, Name};
+
+index_vec::define_index_type! { pub(super) struct ChainId = u32; }
+
+#[derive(Default)]
+pub(super) struct Chains<'a> {
+    all: IndexVec<ChainId, Chain>,
+    named: FxHashMap<&'a str, ChainId>,
+}
+
+struct Chain {
+    transport: Transport,
+    attributes: FxHashMap<(SymbolId, Kind), AttributeId>,
+    /// The values of `attributes`, in the order they were added.
+    carriers: Vec<AttributeId>,
+    /// Where each `CHAINSTART` begins. In a production without children that is the first child's
+    /// place all the same.
+    starts: FxHashMap<ProductionId, (Place, Anchor)>,
+    /// `HEAD` in productions without children.
+    heads: FxHashMap<ProductionId, Occurrence>,
+    accesses: Vec<Touch>,
+    /// The symbols that can pass on something else than they were given.
+    writers: FxHashSet<SymbolId>,
+}
+
+/// A computation's access to a chain.
+#[derive(Clone, Copy)]
+struct Touch {
+    production: ProductionId,
+    place: Place,
+    defines: bool,
+    anchor: Anchor,
+}
+
+const FIRST: Place = Place(1);
+
+impl Chains<'_> {
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.named.keys().copied()
+    }
+
+    pub(super) fn attribute(
+        &self,
+        name: &str,
+        symbol: SymbolId,
+        kind: Kind,
+    ) -> Option<AttributeId> {
+        self.all[*self.named.get(name)?].attributes.get(&(symbol, kind)).copied()
+    }
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn chain_named(&self, name: &Name) -> Option<ChainId> {
+        self.chains.named.get(&*name.text).copied()
+    }
+
+    pub(super) fn declare_chains(&mut self) {
+        let mut first_declared = FxHashMap::default();
+        for declared in declared_names(self.each(|part| &part.chains)) {
+            let first = *first_declared.entry(&declared.name.text).or_insert(declared);
+            self.check_same_type(first, declared);
+            self.add_chain(
+                declared.name,
+                declared.group.type_name.clone().filter(|name| name != VOID),
+            );
+        }
+        let in_symbols =
+            self.each(|part| &part.symbols).into_iter().flat_map(|block| &block.attributes);
+        let mut typed = FxHashSet::default();
+        for attribute in declared_names(self.each(|part| &part.attrs).into_iter().chain(in_symbols))
+        {
+            typed.insert(&attribute.name.text);
+            if let Some(chain) = first_declared.get(&attribute.name.text) {
+                let message = format!("`{}` names both an attribute and a chain", chain.name.text);
+                let error =
+                    Diagnostic::error(Code::DUPLICATE_DECLARATION, attribute.name.anchor, message);
+                self.out.report(error.with_related(chain.name.anchor, "the chain"));
+            }
+        }
+        if !self.unseen.classes {
+            return;
+        }
+        // A chain that unseen text declares would otherwise pass for a cycle.
+        for computation in self.written_computations() {
+            let target = computation.target.as_ref();
+            let renews = |read: &&Access| target.is_some_and(|target| is_same_access(target, read));
+            let at_ends = |access: &&Access| matches!(access.holder, Holder::Head | Holder::Tail);
+            let started = target.filter(|_| computation.mode == Mode::ChainStart);
+            let signs =
+                computation.reads().filter(renews).chain(computation.accesses().filter(at_ends));
+            for name in signs.chain(started).map(|access| &access.attribute) {
+                if !typed.contains(&name.text) {
+                    self.add_chain(name, self.type_of(None, name).1.then(Default::default));
+                }
+            }
+        }
+    }
+
+    fn add_chain(&mut self, name: &'a Name, type_name: Option<smol_str::SmolStr>) {
+        self.chains.named.entry(&name.text).or_insert_with(|| {
+            let label = format_smolstr!("CHAIN {}", name.text);
+            let transport =
+                Transport { name: name.text.clone(), label, anchor: name.anchor, type_name };
+            let (attributes, carriers, starts, heads, accesses, writers) = Default::default();
+            self.chains.all.push(Chain {
+                transport,
+                attributes,
+                carriers,
+                starts,
+                heads,
+                accesses,
+                writers,
+            })
+        });
+    }
+
+    pub(super) fn not_a_chain<T>(&mut self, name: &Name) -> Option<T> {
+        let message = format!("no `CHAIN` declares `{}`", name.text);
+        let error = Diagnostic::error(Code::UNDEFINED_ATTRIBUTE, name.anchor, message);
+        self.out.report(self.out.suggest(error, name, self.chains.names()));
+        None
+    }
+
+    fn carry_chain(
+        &mut self,
+        id: ChainId,
+        production: ProductionId,
+        place: Place,
+        kind: Kind,
+    ) -> Occurrence {
+        let (symbol, chain) = (self.symbol_at(production, place), &mut self.chains.all[id]);
+        let attribute = *chain.attributes.entry((symbol, kind)).or_insert_with(|| {
+            let attribute = self.out.add_transport(symbol, kind, &chain.transport);
+            chain.carriers.push(attribute);
+            attribute
+        });
+        Occurrence::Attribute(place, attribute)
+    }
+
+    /// The places that an access means. `HEAD` and `TAIL` mean `FIRST` where there is no child.
+    fn chain_places(&mut self, site: Site, access: &Access) -> Option<Vec<Place>> {
+        let children = self.grammar().productions[site.production].children.len();
+        match access.holder {
+            _ if site.upper_place().is_some() => self.invalid(
+                access.whole,
+                "a chain can be used in the lower computations of a symbol only, not to compute `INH`",
+            ),
+            Holder::Rule => self.invalid(access.whole, "a chain cannot be a rule attribute"),
+            Holder::Head | Holder::Tail if children == 0 && site.symbol.is_none() => {
+                self.invalid(access.whole, "`HEAD` and `TAIL` need a nonterminal on the right side")
+            }
+            Holder::Head => Some(vec![FIRST]),
+            Holder::Tail => Some(vec![Place::child(children.saturating_sub(1))]),
+            Holder::Rhs => self.right_side(site, access),
+            Holder::Symbol(_) | Holder::This(_) => Some(vec![self.holder_place(site, access)?]),
+        }
+    }
+
+    pub(super) fn define_chain(
+        &mut self,
+        site: Site,
+        id: ChainId,
+        access: &Access,
+        mode: Mode,
+    ) -> Option<Occurrence> {
+        if matches!(access.holder, Holder::Tail | Holder::Rhs) {
+            return self.invalid(access.whole, "`TAIL` and `RHS` can only be read");
+        }
+        if mode == Mode::Accumulate {
+            return self.invalid(access.whole, "a chain cannot accumulate");
+        }
+        let (production, place) = (site.production, self.chain_places(site, access)?[0]);
+        if mode == Mode::ChainStart && place.is_lhs() {
+            let message = "a chain starts on the right side of a rule, or at `HEAD`";
+            self.out.error(CHAIN_START, access.whole, message);
+            return None;
+        }
+        self.chains.all[id].accesses.push(Touch {
+            production,
+            place,
+            defines: true,
+            anchor: access.whole,
+        });
+        if place.is_lhs() {
+            return Some(self.carry_chain(id, production, place, Kind::Synthesized));
+        }
+        if !self.grammar().productions[production].children.is_empty() {
+            return Some(self.carry_chain(id, production, place, Kind::Inherited));
+        }
+        let (name, has_value) =
+            (&access.attribute.text, self.chains.all[id].transport.type_name.is_some());
+        let local = Local { name: name.clone(), label: format_smolstr!("HEAD.{name}"), has_value };
+        let head = self.local(production, local);
+        self.chains.all[id].heads.insert(production, head);
+        Some(head)
+    }
+
+    pub(super) fn start_chain(
+        &mut self,
+        production: ProductionId,
+        target: Occurrence,
+        access: &Access,
+    ) {
+        let Some(id) = self.chain_named(&access.attribute) else { return };
+        let place = match target {
+            Occurrence::Attribute(place, _) => place,
+            Occurrence::Local(_) => FIRST,
+        };
+        let start = self.chains.all[id].starts.entry(production).or_insert((place, access.whole));
+        if start.0 != place {
+            let message = format!("`{}` is started twice in one rule", access.attribute.text);
+            let error = Diagnostic::error(CHAIN_START, access.whole, message);
+            self.out.report(error.with_related(start.1, "also here"));
+            start.0 = start.0.min(place);
+        }
+    }
+
+    /// Finds the symbols that can change each chain, once every definition is placed.
+    pub(super) fn survey_chains(&mut self) -> Step {
+        for id in self.chains.all.indices() {
+            let chain = &self.chains.all[id];
+            let is_outer = |touch: &&Touch| {
+                touch.place.is_lhs() || !chain.starts.contains_key(&touch.production)
+            };
+            let seeds = chain.accesses.iter().filter(|touch| touch.defines).filter(is_outer);
+            let seeds = seeds.map(|touch| self.symbol_at(touch.production, Place::LHS));
+            let writers =
+                self.spread_upwards(seeds, |production, _| !chain.starts.contains_key(&production));
+            self.chains.all[id].writers = writers;
+            self.out.within_limit()?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn read_chain(
+        &mut self,
+        site: Site,
+        id: ChainId,
+        access: &Access,
+    ) -> Option<Vec<Occurrence>> {
+        if access.holder == Holder::Head {
+            return self.invalid(access.whole, "`HEAD` can only be defined");
+        }
+        let production = site.production;
+        let places = self.chain_places(site, access)?;
+        let read = |place| {
+            let touch = Touch { production, place, defines: false, anchor: access.whole };
+            self.chains.all[id].accesses.push(touch);
+            self.chain_after(id, production, place.index())
+        };
+        Some(places.into_iter().map(read).collect())
+    }
+
+    /// What holds the chain once it has passed the first `passed` children.
+    fn chain_after(&mut self, id: ChainId, production: ProductionId, passed: usize) -> Occurrence {
+        let chain = &self.chains.all[id];
+        if let Some(&head) = chain.heads.get(&production).filter(|_| passed > 0) {
+            return head;
+        }
+        for (index, child) in
+            self.grammar().productions[production].children.iter().enumerate().take(passed).rev()
+        {
+            self.out.spend(1);
+            let place = Place::child(index);
+            if chain.writers.contains(&child.symbol) {
+                return self.carry_chain(id, production, place, Kind::Synthesized);
+            }
+            let given = chain.attributes.get(&(child.symbol, Kind::Inherited));
+            let given = given.map(|&attribute| Occurrence::Attribute(place, attribute));
+            if let Some(given) = given.filter(|&given| self.is_computed(production, given)) {
+                return given;
+            }
+        }
+        self.carry_chain(id, production, Place::LHS, Kind::Inherited)
+    }
+
+    fn is_computed(&self, production: ProductionId, occurrence: Occurrence) -> bool {
+        self.computations.definitions.contains_key(&(production, occurrence))
+    }
+
+    pub(super) fn expand_chains(&mut self) -> Step {
+        for id in self.chains.all.indices() {
+            let mut next = 0;
+            while let Some(&attribute) = self.chains.all[id].carriers.get(next) {
+                next += 1;
+                let (symbol, kind) = (
+                    self.grammar().attributes[attribute].symbol,
+                    self.grammar().attributes[attribute].kind,
+                );
+                let contexts = match kind {
+                    Kind::Inherited => self.out.parents[symbol].clone(),
+                    Kind::Synthesized => self.grammar().symbols[symbol]
+                        .productions
+                        .iter()
+                        .map(|&lower| (lower, Place::LHS))
+                        .collect(),
+                };
+                for (production, place) in contexts {
+                    self.pass_chain(id, production, place, attribute);
+                    self.out.within_limit()?;
+                }
+            }
+            self.check_started(id);
+        }
+        Ok(())
+    }
+
+    fn pass_chain(
+        &mut self,
+        id: ChainId,
+        production: ProductionId,
+        place: Place,
+        attribute: AttributeId,
+    ) {
+        let target = Occurrence::Attribute(place, attribute);
+        if self.is_computed(production, target) {
+            return;
+        }
+        let passed = match place.child_index() {
+            Some(index) => index,
+            // A chain that starts here is another one, which the outer chain passes by.
+            None if self.chains.all[id].starts.contains_key(&production) => 0,
+            None => self.grammar().productions[production].children.len().max(1),
+        };
+        let source = self.chain_after(id, production, passed);
+        let transport = &self.chains.all[id].transport;
+        self.out.add_implied(
+            production,
+            transport.pass(target, source),
+            "`CHAIN`",
+            transport.anchor,
+        );
+    }
+
+    /// Reports an access that some tree reaches before any `CHAINSTART`.
+    fn check_started(&mut self, id: ChainId) {
+        let chain = &self.chains.all[id];
+        let is_outer =
+            |touch: &&Touch| touch.place.is_lhs() || !chain.starts.contains_key(&touch.production);
+        let mut needs = FxHashMap::<SymbolId, Anchor>::default();
+        let mut seeds = vec![];
+        for touch in chain.accesses.iter().filter(is_outer) {
+            let symbol = self.symbol_at(touch.production, Place::LHS);
+            needs.entry(symbol).or_insert(touch.anchor);
+            seeds.push(symbol);
+        }
+        self.spread_upwards(seeds, |production, child| {
+            let passes = !chain.starts.contains_key(&production);
+            if passes {
+                needs.insert(self.symbol_at(production, Place::LHS), needs[&child]);
+            }
+            passes
+        });
+
+        let name = &chain.transport.name;
+        let mut errors = vec![];
+        if let Some(&anchor) =
+            self.root.filter(|_| !self.unseen.classes).and_then(|root| needs.get(&root))
+            && !self.has_damaged_computations()
+        {
+            let message = match chain.starts.is_empty() {
+                true => format!("the chain `{name}` is never started"),
+                false => format!("the chain `{name}` is not started above this in every tree"),
+            };
+            let advice = format!("a rule or symbol above it needs `CHAINSTART HEAD.{name} = ...;`");
+            errors.push(Diagnostic::error(CHAIN_START, anchor, message).with_note(advice));
+        }
+        let mut starts: Vec<_> = chain.starts.iter().filter(|(_, start)| start.0 > FIRST).collect();
+        starts.sort_by_key(|(production, _)| **production);
+        for (&production, &(start, anchor)) in starts {
+            self.out.spend(chain.accesses.len() / 16);
+            let is_early = |touch: &&Touch| {
+                touch.production == production && (FIRST..start).contains(&touch.place)
+            };
+            let mut left =
+                self.grammar().productions[production].children.iter().take(start.index() - 1);
+            let below = left.find_map(|child| needs.get(&child.symbol).copied());
+            if let Some(early) =
+                chain.accesses.iter().find(is_early).map(|touch| touch.anchor).or(below)
+            {
+                let message = format!("the chain `{name}` is used to the left of where it starts");
+                errors.push(
+                    Diagnostic::error(CHAIN_START, anchor, message)
+                        .with_related(early, "used here"),
+                );
+            }
+        }
+        errors.into_iter().for_each(|error| self.out.report(error));
+    }
+
+    pub(super) fn has_damaged_computations(&self) -> bool {
+        self.out.spend(self.shapes.len() / 16);
+        self.shapes.iter().any(|shape| shape.is_damaged)
+            || self.symbols.iter().any(|symbol| symbol.is_open)
+    }
+}
+
+fn is_same_access(first: &Access, second: &Access) -> bool {
+    first.attribute.text == second.attribute.text
+        && match (&first.holder, &second.holder) {
+            (Holder::This(_), Holder::This(_)) => true,
+            (Holder::Symbol(first), Holder::Symbol(second)) => {
+                (&first.name.text, first.index) == (&second.name.text, second.index)
+            }
+            _ => false,
+        }
+}

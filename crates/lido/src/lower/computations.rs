@@ -1,0 +1,328 @@
+//! Puts each computation into the productions that execute it.
+//!
+//! A rule's own computation overrides a symbol's, and a symbol's overrides that of a class it
+//! inherits. Plain computations are never overridden, and accumulating ones are joined into one.
+
+use ag_frontend::{Anchor, Code, Diagnostic, Role, Target};
+use ag_grammar::{Kind, Local, LocalId, Occurrence, Place, ProductionId, SymbolId};
+use index_vec::IndexVec;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::{SmolStr, format_smolstr};
+
+use super::attributes::GENERATED_TREE;
+use super::tree_grammar::{EntityId, Misfit};
+use super::{INVALID_COMPUTATION, Lowering, Step, TYPE_CONFLICT};
+use crate::syntax::ast::{Access, Computation, Holder, Mode, Name, SymbolRef};
+
+/// The production that executes a computation, and how it came there.
+#[derive(Clone, Copy)]
+pub(super) struct Site {
+    pub production: ProductionId,
+    /// For a symbol computation, the place of its symbol and the symbol or class that has it.
+    pub symbol: Option<(Place, EntityId)>,
+}
+
+impl Site {
+    pub(super) fn upper_place(self) -> Option<Place> {
+        self.symbol.map(|(place, _)| place).filter(|place| !place.is_lhs())
+    }
+}
+
+/// What becomes one rule.
+pub(super) struct Instance<'a> {
+    pub target: Option<Occurrence>,
+    /// Several only if they accumulate.
+    pub parts: Vec<(Site, &'a Computation)>,
+}
+
+#[derive(Default)]
+pub(super) struct Placed<'a> {
+    pub instances: IndexVec<ProductionId, Vec<Instance<'a>>>,
+    /// The instance that defines each occurrence.
+    pub definitions: FxHashMap<(ProductionId, Occurrence), usize>,
+    /// The symbol computations that some production executes.
+    pub executed: FxHashSet<(SymbolId, Anchor)>,
+    pub locals: FxHashMap<(ProductionId, SmolStr), LocalId>,
+    /// Each rule with an `UNTIL`, and what it iterates.
+    pub iterations: Vec<(ProductionId, ag_grammar::RuleId, Occurrence)>,
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn place_computations(&mut self) -> Step {
+        for symbol in self.symbols.indices() {
+            self.sort_symbol_computations(symbol);
+            self.out.within_limit()?;
+        }
+        for production in self.shapes.indices() {
+            self.computations.instances.push(vec![]);
+            for block in self.shapes[production].blocks.clone() {
+                for computation in &block.body.computations {
+                    self.place(Site { production, symbol: None }, computation);
+                }
+            }
+            for (place, symbol) in
+                self.grammar().productions[production].places().collect::<Vec<_>>()
+            {
+                let facts = &self.symbols[symbol];
+                for (owner, computation) in
+                    if place.is_lhs() { &facts.lower } else { &facts.upper }.clone()
+                {
+                    self.place(Site { production, symbol: Some((place, owner)) }, computation);
+                }
+                self.out.within_limit()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn sort_symbol_computations(&mut self, symbol: SymbolId) {
+        for owner in self.symbols[symbol].lineage.clone() {
+            for block in self.entities[owner].blocks.clone() {
+                for computation in block.computations() {
+                    self.out.spend(1);
+                    let is_upper =
+                        match computation.target.as_ref().or(computation.iterated.as_ref()) {
+                            Some(target) => self.defines_in_upper_context(symbol, target),
+                            None => Some(false),
+                        };
+                    let facts = &mut self.symbols[symbol];
+                    match is_upper {
+                        Some(true) => facts.upper.push((owner, computation)),
+                        Some(false) => facts.lower.push((owner, computation)),
+                        None => {}
+                    }
+                }
+            }
+        }
+    }
+
+    fn place(&mut self, site: Site, computation: &'a Computation) {
+        self.out.spend(1 + computation.operands.len());
+        let production = site.production;
+        let target = computation.target.as_ref().and_then(|access| {
+            let target = self.resolve_target(site, access, computation.mode)?;
+            self.check_mode(production, target, computation);
+            Some((access, target))
+        });
+        if computation.target.is_some() && target.is_none() && site.symbol.is_some() {
+            return;
+        }
+        let instances = &mut self.computations.instances[production];
+        let next = instances.len();
+        let index = target.map_or(next, |(_, target)| {
+            *self.computations.definitions.entry((production, target)).or_insert(next)
+        });
+        let mut instance =
+            Instance { target: target.map(|t| t.1), parts: vec![(site, computation)] };
+        if let Some(earlier) = instances.get_mut(index) {
+            let (earlier_site, first) = earlier.parts[0];
+            if (first.mode, computation.mode) == (Mode::Accumulate, Mode::Accumulate) {
+                earlier.parts.append(&mut instance.parts);
+            } else if earlier_site.symbol != site.symbol {
+                return;
+            } else if let Some((_, target)) = target {
+                // It stays as a plain computation, so that what it reads is still checked.
+                instances.push(Instance { target: None, ..instance });
+                let label = self.grammar().occurrence_label(production, target);
+                let message = format!("`{label}` is computed twice");
+                let error = Diagnostic::error(Code::DUPLICATE_RULE, computation.head, message);
+                self.out.report(error.with_related(first.head, "first here"));
+            }
+        } else {
+            instances.push(instance);
+        }
+        if let Some((access, target)) = target {
+            self.out.refer(
+                &access.attribute,
+                Target::Occurrence(production, target),
+                Role::Definition,
+            );
+            if computation.mode == Mode::ChainStart && index == next {
+                self.start_chain(production, target, access);
+            }
+        }
+        if let Some((place, _)) = site.symbol {
+            self.computations
+                .executed
+                .insert((self.symbol_at(production, place), computation.whole));
+        }
+    }
+
+    fn check_mode(
+        &mut self,
+        production: ProductionId,
+        target: Occurrence,
+        computation: &Computation,
+    ) {
+        let accumulates = computation.mode == Mode::Accumulate;
+        if accumulates && self.out.has_value(production, target) {
+            let label = self.grammar().occurrence_label(production, target);
+            let message =
+                format!("`{label}` has a value, and only a `VOID` attribute can accumulate");
+            return self.out.error(TYPE_CONFLICT, computation.head, message);
+        }
+        let Some(facts) = target.attribute().and_then(|id| self.attributes.get_mut(&id)) else {
+            return;
+        };
+        let (mode, first) = *facts.defined_by.get_or_insert((computation.mode, computation.head));
+        if accumulates != (mode == Mode::Accumulate)
+            && !std::mem::replace(&mut facts.is_faulty, true)
+        {
+            let label = self.grammar().occurrence_label(production, target);
+            let message = format!("`{label}` is computed both with `=` and with `+=`");
+            let error = Diagnostic::error(INVALID_COMPUTATION, computation.head, message);
+            self.out.report(error.with_related(first, "the other way here"));
+        }
+    }
+
+    fn resolve_target(&mut self, site: Site, access: &'a Access, mode: Mode) -> Option<Occurrence> {
+        let name = &access.attribute;
+        if let Some(chain) = self.chain_named(name) {
+            return self.define_chain(site, chain, access, mode);
+        }
+        match access.holder {
+            _ if mode == Mode::ChainStart => return self.not_a_chain(name),
+            Holder::Head | Holder::Tail => return self.not_a_chain(name),
+            Holder::Rhs => return self.invalid(access.whole, "`RHS` can only be read"),
+            Holder::Rule => return self.rule_attribute(site, access, true),
+            Holder::Symbol(_) | Holder::This(_) => {}
+        }
+        let place = self.holder_place(site, access)?;
+        if name.text == GENERATED_TREE {
+            return self.generated_tree(site, place, access);
+        }
+        let attribute = self.attribute(self.symbol_at(site.production, place), name)?;
+        let occurrence = Occurrence::Attribute(place, attribute);
+        if !self.grammar().is_output(occurrence) {
+            // Its kind conflict is reported.
+            self.out.refer(name, Target::Occurrence(site.production, occurrence), Role::Definition);
+            return None;
+        }
+        Some(occurrence)
+    }
+
+    pub(super) fn invalid<T>(&mut self, anchor: Anchor, message: impl Into<String>) -> Option<T> {
+        self.out.error(INVALID_COMPUTATION, anchor, message);
+        None
+    }
+
+    /// The place that `X.`, `X[2].`, `THIS.`, `SYNT.` or `INH.` means.
+    pub(super) fn holder_place(&mut self, site: Site, access: &Access) -> Option<Place> {
+        match (&access.holder, site.symbol) {
+            (Holder::This(_), Some((place, _))) => Some(place),
+            (Holder::Symbol(symbol), None) => self.place_in_rule(site.production, symbol),
+            (_, Some(_)) => self.invalid(
+                access.whole,
+                "a symbol computation reaches its attributes through `THIS`, `SYNT` or `INH`",
+            ),
+            (_, None) => self.invalid(
+                access.whole,
+                "`THIS`, `SYNT` and `INH` belong in symbol computations: a rule names the symbol",
+            ),
+        }
+    }
+
+    /// `None` for a terminal, too, whose misuse is reported once for all.
+    pub(super) fn place_in_rule(
+        &mut self,
+        production: ProductionId,
+        symbol: &SymbolRef,
+    ) -> Option<Place> {
+        let (shape, name) = (&self.shapes[production], &symbol.name);
+        let text = &name.text;
+        let message = match shape.place_of(symbol) {
+            Ok(place) => return place,
+            Err(_) if shape.is_damaged => return None,
+            Err(Misfit::Index(1)) => format!("`{text}` occurs only once in this rule"),
+            Err(Misfit::Index(count)) => {
+                format!(
+                    "`{text}` occurs {count} times in this rule: write `{text}[1]` to `{text}[{count}]`"
+                )
+            }
+            Err(Misfit::Absent)
+                if shape.is_list() && shape.blocks[0].symbols().any(|s| s.text == *text) =>
+            {
+                format!("`{text}` is an element of the list, which only `CONSTITUENTS` can reach")
+            }
+            Err(Misfit::Absent) => format!("`{text}` does not occur in this rule"),
+        };
+        let error = Diagnostic::error(Code::UNDEFINED_SYMBOL, name.anchor, message);
+        self.out.report(self.out.suggest(error, name, shape.places.keys().copied()));
+        None
+    }
+
+    pub(super) fn rule_attribute(
+        &mut self,
+        site: Site,
+        access: &Access,
+        defines: bool,
+    ) -> Option<Occurrence> {
+        let (production, name) = (site.production, &access.attribute);
+        if site.symbol.is_some() {
+            return self
+                .invalid(access.whole, "a rule attribute cannot be used in a symbol computation");
+        }
+        if name.text == GENERATED_TREE {
+            return self.invalid(access.whole, "`GENTREE` belongs to a symbol marked with `$`");
+        }
+        if defines {
+            let (_, has_value) = self.type_of(self.defaults.attrs.get(&*name.text).copied(), name);
+            let label = format_smolstr!(".{}", name.text);
+            return Some(
+                self.local(production, Local { name: name.text.clone(), label, has_value }),
+            );
+        }
+        let found = self.computations.locals.get(&(production, name.text.clone()));
+        if found.is_none() && !self.shapes[production].is_damaged && !self.unseen.text {
+            self.report_undefined_local(production, name);
+            return None;
+        }
+        found.copied().map(Occurrence::Local)
+    }
+
+    fn report_undefined_local(&mut self, production: ProductionId, name: &Name) {
+        let message = format!("nothing in this rule computes `.{}`", name.text);
+        let error = Diagnostic::error(Code::UNDEFINED_ATTRIBUTE, name.anchor, message);
+        let locals = self.grammar().productions[production].locals.iter();
+        let candidates = locals.filter_map(|local| local.label.strip_prefix('.'));
+        self.out.report(self.out.suggest(error, name, candidates));
+    }
+
+    pub(super) fn local(&mut self, production: ProductionId, local: Local) -> Occurrence {
+        let locals = &mut self.out.grammar.productions[production].locals;
+        let known = self.computations.locals.entry((production, local.name.clone()));
+        Occurrence::Local(*known.or_insert_with(|| locals.push(local)))
+    }
+
+    fn generated_tree(&mut self, site: Site, place: Place, access: &Access) -> Option<Occurrence> {
+        let production = site.production;
+        if self.shapes[production].generated.binary_search(&place).is_err() {
+            let message = "only a symbol marked with `$` has a `GENTREE`";
+            return site.symbol.is_none().then(|| self.invalid(access.whole, message))?;
+        }
+        let child = self.grammar().productions[production].name_at(place);
+        let name = format_smolstr!("{GENERATED_TREE}:{}", place.index());
+        let label = format_smolstr!("{child}.{GENERATED_TREE}");
+        let tree = self.local(production, Local { name, label, has_value: true });
+        if let (Occurrence::Local(local), Some(index)) = (tree, place.child_index()) {
+            self.out.grammar.productions[production].children[index].computed_by = Some(local);
+        }
+        Some(tree)
+    }
+
+    /// The attributes of a generated tree live in its nodes, so even inherited ones wait for it.
+    pub(super) fn wait_for_generated_trees(&mut self) {
+        let grammar = &mut self.out.grammar;
+        for production in &mut grammar.productions {
+            for rule in &mut production.rules {
+                if let [Occurrence::Attribute(place, attribute)] = rule.defines[..]
+                    && grammar.attributes[attribute].kind == Kind::Inherited
+                    && let Some(tree) =
+                        place.child_index().and_then(|i| production.children[i].computed_by)
+                {
+                    rule.after.push(Occurrence::Local(tree));
+                }
+            }
+        }
+    }
+}

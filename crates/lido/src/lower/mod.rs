@@ -1,0 +1,246 @@
+//! From the items of a specification to a `Grammar`, one step to a module.
+
+mod arrange;
+mod attributes;
+mod chains;
+mod completeness;
+mod computations;
+mod constituents;
+mod including;
+mod inheritance;
+mod iteration;
+mod operands;
+mod output;
+pub(crate) mod record;
+mod references;
+mod sight;
+mod tree_grammar;
+
+use std::sync::Arc;
+
+use ag_frontend::{
+    Anchor, Code, Diagnostic, Dialect, Levels, Lowered, Severity, Sources, Unit, limits,
+};
+use ag_grammar::{AttributeId, Grammar, Place, ProductionId, SymbolId};
+use index_vec::IndexVec;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::attributes::{AttributeFacts, Defaults};
+use self::output::Output;
+use self::sight::Unseen;
+use self::tree_grammar::{Entity, EntityId, Shape};
+use crate::preprocess::{self, Findings};
+use crate::project::{self, Settings};
+use crate::syntax::ast::{Computation, Specification};
+
+const INCOMPLETE: Code = Code("incomplete");
+const ROOT_SYMBOL: Code = Code("root-symbol");
+const INVALID_INHERITANCE: Code = Code("invalid-inheritance");
+const INVALID_COMPUTATION: Code = Code("invalid-computation");
+const TYPE_CONFLICT: Code = Code("type-conflict");
+const VOID_VALUE: Code = Code("void-value");
+const REMOTE_ACCESS: Code = Code("remote-access");
+const CHAIN_START: Code = Code("chain-start");
+const CONTROL_OPTION: Code = Code("control-option");
+
+/// The grammar has outgrown a limit.
+struct TooLarge(String);
+
+type Step = Result<(), TooLarge>;
+
+struct Lowering<'a> {
+    parts: Vec<&'a Specification>,
+    settings: &'a Settings,
+    /// For what concerns the specification as a whole.
+    start: Anchor,
+    out: Output,
+    unseen: Unseen,
+
+    /// Every name that stands for a symbol: nonterminal, terminal or class.
+    entities: IndexVec<EntityId, Entity<'a>>,
+    entity_named: FxHashMap<&'a str, EntityId>,
+    /// The root, if it is certain.
+    root: Option<SymbolId>,
+    symbols: IndexVec<SymbolId, SymbolFacts<'a>>,
+    shapes: IndexVec<ProductionId, Shape<'a>>,
+
+    defaults: Defaults<'a>,
+    attribute_named: FxHashMap<(SymbolId, &'a str), AttributeId>,
+    /// The written attributes.
+    attributes: FxHashMap<AttributeId, AttributeFacts>,
+
+    computations: computations::Placed<'a>,
+    chains: chains::Chains<'a>,
+    includings: including::Includings,
+    constituents: constituents::Gatherings,
+}
+
+#[derive(Default)]
+struct SymbolFacts<'a> {
+    /// Itself, then the classes that it inherits, each before those that it overrides. Empty for
+    /// the symbol that stands for the elements of a list.
+    lineage: Vec<EntityId>,
+    /// Text that cannot be seen may give it attributes and computations.
+    is_open: bool,
+    lower: Vec<(EntityId, &'a Computation)>,
+    upper: Vec<(EntityId, &'a Computation)>,
+}
+
+pub(crate) fn lower(sources: &dyn Sources, unit: &Unit) -> Lowered {
+    let settings = Settings::of(&unit.flags);
+    let (controls, texts): (Vec<_>, Vec<_>) =
+        unit.roots.iter().copied().partition(|&file| project::is_control(sources.path(file)));
+    let items = |file| preprocess::items(sources, file, Dialect::default());
+    let mut findings = Findings::default();
+    let expanded: Vec<_> = (texts.iter())
+        .map(|&file| preprocess::preprocess(sources, file, &settings, &mut findings))
+        .collect();
+    let parts = texts.iter().zip(&expanded);
+    let parts = parts.map(|(&file, own)| own.as_ref().unwrap_or(&items(file).specification));
+    let options: Vec<_> = controls.iter().flat_map(|&file| &items(file).options).collect();
+
+    let start = Anchor::start_of(unit.roots[0], Dialect::default());
+    let mut lowering = Lowering::new(parts.collect(), &settings, start);
+    for diagnostic in findings.diagnostics {
+        lowering.out.report(diagnostic);
+    }
+    lowering.out.map.references = findings.references;
+    let roots = unit.roots.iter().map(|&file| (file, Dialect::default()));
+    let files = roots.chain(findings.files).collect();
+    if let Err(TooLarge(message)) = lowering.run() {
+        let diagnostics = vec![Diagnostic::error(Code::LIMIT, start, message)];
+        return Lowered { diagnostics, files, ..Lowered::default() };
+    }
+    let not_ordered = lowering.arrange(&options);
+    let record = lowering.record();
+    let Output { grammar, map, diagnostics, .. } = lowering.out;
+    Lowered {
+        grammar: Arc::new(grammar),
+        map,
+        diagnostics,
+        files,
+        required: vec![],
+        // LIGA rejects whatever it finds no visit sequences for.
+        levels: Levels {
+            circular: Severity::Error,
+            possibly_circular: Severity::Error,
+            not_partitionable: Severity::Error,
+            not_ordered,
+        },
+        incomplete: lowering.unseen.reason,
+        private: Some(Box::new(record)),
+    }
+}
+
+impl<'a> Lowering<'a> {
+    fn new(parts: Vec<&'a Specification>, settings: &'a Settings, start: Anchor) -> Self {
+        Lowering {
+            parts,
+            settings,
+            start,
+            out: Output::default(),
+            unseen: Unseen::default(),
+            entities: IndexVec::new(),
+            entity_named: FxHashMap::default(),
+            root: None,
+            symbols: IndexVec::new(),
+            shapes: IndexVec::new(),
+            defaults: Defaults::default(),
+            attribute_named: FxHashMap::default(),
+            attributes: FxHashMap::default(),
+            computations: Default::default(),
+            chains: Default::default(),
+            includings: Default::default(),
+            constituents: Default::default(),
+        }
+    }
+
+    fn run(&mut self) -> Step {
+        self.build_tree_grammar();
+        self.resolve_inheritance()?;
+        self.declare_attributes()?;
+        self.place_computations()?;
+        self.survey_chains()?;
+        self.write_rules()?;
+        self.expand_chains()?;
+        self.expand_includings()?;
+        self.expand_constituents()?;
+        self.check_production_sizes()?;
+        self.protect_iterations()?;
+        self.check_completeness()?;
+        self.wait_for_generated_trees();
+        self.resolve_remaining_names()
+    }
+
+    fn grammar(&self) -> &Grammar {
+        &self.out.grammar
+    }
+
+    fn each<T: 'a>(&self, list: impl Fn(&'a Specification) -> &'a Vec<T>) -> Vec<&'a T> {
+        self.parts.iter().flat_map(|part| list(part)).collect()
+    }
+
+    /// Every computation as it is written, whether or not any rule inherits it.
+    fn written_computations(&self) -> Vec<&'a Computation> {
+        let in_rules = self.each(|part| &part.rules).into_iter().flat_map(|r| &r.body.computations);
+        let in_symbols = self.each(|part| &part.symbols).into_iter().flat_map(|s| s.computations());
+        in_rules.chain(in_symbols).collect()
+    }
+
+    fn symbol_at(&self, production: ProductionId, place: Place) -> SymbolId {
+        self.grammar().productions[production].symbol_at(place)
+    }
+
+    fn symbol_name(&self, symbol: SymbolId) -> &str {
+        &self.grammar().symbols[symbol].name
+    }
+
+    fn check_production_sizes(&self) -> Step {
+        let grammar = self.grammar();
+        for (id, production) in grammar.productions.iter_enumerated() {
+            if grammar.occurrences(id).nth(limits::PRODUCTION_SIZE).is_some() {
+                let name: String = production.name.chars().take(60).collect();
+                let limit = limits::PRODUCTION_SIZE;
+                return Err(TooLarge(format!(
+                    "`{name}` has more than {limit} attribute occurrences"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// The `seeds`, and every symbol above them that `passes` lets the search reach through a
+    /// production and a child.
+    fn spread_upwards(
+        &self,
+        seeds: impl IntoIterator<Item = SymbolId>,
+        mut passes: impl FnMut(ProductionId, SymbolId) -> bool,
+    ) -> FxHashSet<SymbolId> {
+        let mut pending = Vec::from_iter(seeds);
+        let mut reached: FxHashSet<_> = pending.iter().copied().collect();
+        while let Some(symbol) = pending.pop() {
+            self.out.spend(1 + self.out.parents[symbol].len());
+            for &(production, _) in &self.out.parents[symbol] {
+                let above = self.grammar().productions[production].lhs;
+                if !reached.contains(&above) && passes(production, symbol) {
+                    reached.insert(above);
+                    pending.push(above);
+                }
+            }
+        }
+        reached
+    }
+}
+
+/// `a`, `b` and `c`, cut short if there are many.
+fn listing<T: std::fmt::Display>(names: &[T]) -> String {
+    const SHOWN: usize = 4;
+    let mut quoted: Vec<_> = names.iter().take(SHOWN + 1).map(|name| format!("`{name}`")).collect();
+    if names.len() > SHOWN + 1 {
+        quoted[SHOWN] = format!("{} more", names.len() - SHOWN);
+    }
+    match quoted.split_last() {
+        Some((last, rest @ [_, ..])) => format!("{} and {last}", rest.join(", ")),
+        _ => quoted.concat(),
+    }
+}

@@ -1,0 +1,156 @@
+//! The grammar under construction, kept in step with its source map and within the limits.
+
+use std::cell::Cell;
+
+use ag_frontend::{
+    Anchor, AttributeSource, Code, Diagnostic, Origin, Reference, Role, RuleSource, SourceMap,
+    Target, limits,
+};
+use ag_grammar::{
+    AttributeId, Grammar, Kind, Occurrence, Place, ProductionId, Rule, RuleId, SymbolId,
+};
+use index_vec::IndexVec;
+use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
+
+use super::{Step, TooLarge};
+use crate::syntax::ast::Name;
+
+/// Past this many diagnostics, the search for what a name might have meant is given up.
+const SUGGESTIONS: usize = 200;
+
+#[derive(Default)]
+pub(super) struct Output {
+    pub grammar: Grammar,
+    pub map: SourceMap,
+    pub diagnostics: Vec<Diagnostic>,
+    pub parents: IndexVec<SymbolId, Vec<(ProductionId, Place)>>,
+    reported: FxHashSet<(Code, Anchor)>,
+    work: Cell<usize>,
+}
+
+/// What the attributes invented for one construct have in common.
+#[derive(Clone)]
+pub(super) struct Transport {
+    pub name: SmolStr,
+    pub label: SmolStr,
+    pub anchor: Anchor,
+    /// `None` where it passes on no value.
+    pub type_name: Option<SmolStr>,
+}
+
+impl Output {
+    pub(super) fn spend(&self, amount: usize) {
+        self.work.set(self.work.get() + amount);
+    }
+
+    pub(super) fn within_limit(&self) -> Step {
+        if self.work.get() <= limits::EXPANSION {
+            return Ok(());
+        }
+        Err(TooLarge(format!(
+            "inheritance, remote access and chains expand to more than {} attribute occurrences \
+             and rules",
+            limits::EXPANSION
+        )))
+    }
+
+    /// A computation that many rules inherit is at fault once.
+    pub(super) fn report(&mut self, diagnostic: Diagnostic) {
+        if self.reported.insert((diagnostic.code, diagnostic.anchor)) {
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    pub(super) fn error(&mut self, code: Code, anchor: Anchor, message: impl Into<String>) {
+        self.report(Diagnostic::error(code, anchor, message));
+    }
+
+    pub(super) fn suggest<'n>(
+        &self,
+        diagnostic: Diagnostic,
+        name: &Name,
+        candidates: impl IntoIterator<Item = &'n str>,
+    ) -> Diagnostic {
+        let is_repeat = self.reported.contains(&(diagnostic.code, diagnostic.anchor));
+        if is_repeat || self.diagnostics.len() > SUGGESTIONS {
+            return diagnostic;
+        }
+        diagnostic.with_suggestion(name.anchor, &name.text, candidates)
+    }
+
+    pub(super) fn refer(&mut self, name: &Name, target: Target, role: Role) {
+        self.map.references.push(Reference { anchor: name.anchor, target, role });
+    }
+
+    pub(super) fn add_attribute(
+        &mut self,
+        symbol: SymbolId,
+        name: SmolStr,
+        kind: Kind,
+        source: AttributeSource,
+    ) -> AttributeId {
+        self.spend(1 + self.grammar.symbols[symbol].productions.len() + self.parents[symbol].len());
+        self.map.attributes.push(source);
+        self.grammar.add_attribute(symbol, name, kind)
+    }
+
+    pub(super) fn add_transport(
+        &mut self,
+        symbol: SymbolId,
+        kind: Kind,
+        of: &Transport,
+    ) -> AttributeId {
+        let type_name = Some(of.type_name.clone().unwrap_or(SmolStr::new_static("VOID")));
+        let source = AttributeSource { anchor: of.anchor, type_name };
+        let id = self.add_attribute(symbol, of.name.clone(), kind, source);
+        let attribute = &mut self.grammar.attributes[id];
+        attribute.has_value = of.type_name.is_some();
+        attribute.transports = Some(of.label.clone());
+        id
+    }
+
+    pub(super) fn add_rule(
+        &mut self,
+        production: ProductionId,
+        rule: Rule,
+        source: RuleSource,
+    ) -> RuleId {
+        self.spend(1);
+        self.map.productions[production].rules.push(source);
+        self.grammar.productions[production].rules.push(rule)
+    }
+
+    pub(super) fn add_implied(
+        &mut self,
+        production: ProductionId,
+        rule: Rule,
+        by: &'static str,
+        at: Anchor,
+    ) {
+        self.add_rule(
+            production,
+            rule,
+            RuleSource { whole: at, head: at, origin: Origin::Implied(by) },
+        );
+    }
+
+    pub(super) fn has_value(&self, production: ProductionId, occurrence: Occurrence) -> bool {
+        match occurrence {
+            Occurrence::Attribute(_, attribute) => self.grammar.attributes[attribute].has_value,
+            Occurrence::Local(local) => {
+                self.grammar.productions[production].locals[local].has_value
+            }
+        }
+    }
+}
+
+impl Transport {
+    /// The rule that hands a value on, or the mere fact that it is there.
+    pub(super) fn pass(&self, target: Occurrence, source: Occurrence) -> Rule {
+        match self.type_name {
+            Some(_) => Rule::copy(target, source),
+            None => Rule { defines: [target].into(), after: vec![source], ..Rule::default() },
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! Decides whether the whole specification is in view.
+//!
+//! Eli adds library modules and rules derived from a concrete grammar. Where they cannot be seen,
+//! the absence of something is no error. The project may say so, and the text may show it: a class
+//! that nothing defines, a nonterminal without rules, several roots.
+
+use ag_frontend::{Anchor, Code, Diagnostic, Fix, Severity, did_you_mean};
+
+use super::tree_grammar::Entity;
+use super::{INCOMPLETE, Lowering, ROOT_SYMBOL, listing};
+use crate::syntax::ast::{Name, SymbolRole};
+
+#[derive(Default)]
+pub(super) struct Unseen {
+    /// Classes, with their computations and the types of their attributes.
+    pub classes: bool,
+    /// Rules without computations.
+    pub rules: bool,
+    /// Anything at all. It implies the other two.
+    pub text: bool,
+    pub reason: Option<String>,
+}
+
+struct Symptoms<'a> {
+    undefined: Vec<&'a Name>,
+    without_rules: Vec<&'a Name>,
+    roots: Vec<&'a Name>,
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn judge_sight(&mut self) {
+        for anchor in self.each(|part| &part.outdated) {
+            let fix = Fix::Replace {
+                title: "Change to `SYMBOL`".into(),
+                anchor: *anchor,
+                text: "SYMBOL".into(),
+            };
+            let message = "LIGA no longer takes `NONTERM`: write `SYMBOL`";
+            self.out.report(Diagnostic::error(Code::SYNTAX, *anchor, message).with_fix(fix));
+        }
+        let mut symptoms = self.symptoms();
+        self.out.grammar.roots =
+            symptoms.roots.iter().filter_map(|r| self.entity(r)?.symbol).collect();
+        if symptoms.roots.is_empty() {
+            self.out.grammar.roots.extend(self.out.grammar.symbols.indices().next());
+        }
+
+        let settings = self.settings;
+        let is_damaged = self.parts.iter().any(|part| part.damaged);
+        let any_text = !settings.unseen_text.is_empty();
+        let any_classes = any_text || !settings.unseen_classes.is_empty();
+        let any_rules = any_text || !settings.unseen_rules.is_empty();
+        let lacks_rules = !symptoms.without_rules.is_empty() || symptoms.roots.len() != 1;
+        let text = is_damaged || any_text || (lacks_rules && !any_rules);
+        let classes = text || any_classes || !symptoms.undefined.is_empty();
+        self.unseen = Unseen { classes, rules: text || any_rules, text, reason: None };
+        self.root = self.out.grammar.roots.first().copied().filter(|_| !self.unseen.rules);
+        if is_damaged {
+            return;
+        }
+
+        let is_listed = settings.specs.is_some() && !settings.is_supplied;
+        let is_certain = is_listed || (!any_classes && !any_rules && self.is_one_slip(&symptoms));
+        if is_certain && !any_classes {
+            self.report_undefined(std::mem::take(&mut symptoms.undefined));
+        }
+        if is_certain && !any_rules {
+            self.report_rule_symptoms(&symptoms);
+            (symptoms.without_rules, symptoms.roots) = (vec![], vec![]);
+        }
+        self.report_incomplete(&symptoms, lacks_rules && !(is_certain && !any_rules));
+    }
+
+    fn symptoms(&self) -> Symptoms<'a> {
+        let names = |test: fn(&Entity<'_>) -> bool| {
+            self.entities.iter().filter(|entity| test(entity)).map(|entity| entity.name).collect()
+        };
+        Symptoms {
+            undefined: names(|entity| entity.is_undefined()),
+            without_rules: names(|entity| {
+                let is_placeless = entity.role == Some(SymbolRole::Tree) && !entity.is_in_rules();
+                entity.lacks_rules() || is_placeless
+            }),
+            roots: names(|entity| entity.has_rules && !entity.on_right_side),
+        }
+    }
+
+    fn defined_symbols(&self) -> impl Iterator<Item = &str> {
+        let defined = self.entities.iter().filter(|e| !e.is_undefined() && !e.lacks_rules());
+        defined.map(|entity| &*entity.name.text)
+    }
+
+    /// A single unknown name that is close to a known one is a typo, not a sign of unseen text.
+    fn is_one_slip(&self, symptoms: &Symptoms<'_>) -> bool {
+        match (&symptoms.undefined[..], &symptoms.without_rules[..], symptoms.roots.len()) {
+            ([name], [], 1) | ([], [name], 1 | 2) => {
+                did_you_mean(&name.text, self.defined_symbols()).is_some()
+            }
+            _ => false,
+        }
+    }
+
+    fn report_unknown(&mut self, name: &Name, message: String) {
+        let error = Diagnostic::error(Code::UNDEFINED_SYMBOL, name.anchor, message);
+        self.out.report(self.out.suggest(error, name, self.defined_symbols()));
+    }
+
+    fn report_undefined(&mut self, names: Vec<&Name>) {
+        for name in names {
+            self.report_unknown(name, format!("no rule and no `SYMBOL` defines `{}`", name.text));
+        }
+    }
+
+    fn report_rule_symptoms(&mut self, symptoms: &Symptoms<'_>) {
+        for name in &symptoms.without_rules {
+            let message = format!("`{}` is used as a nonterminal, and has no rule", name.text);
+            self.report_unknown(name, message);
+        }
+        if symptoms.without_rules.is_empty() && symptoms.roots.len() != 1 {
+            let (anchor, message) = self.root_fault(&symptoms.roots);
+            self.out.error(ROOT_SYMBOL, anchor, message);
+        }
+    }
+
+    fn root_fault(&self, roots: &[&Name]) -> (Anchor, String) {
+        match (roots, self.out.map.symbols.first()) {
+            ([_, second, ..], _) => {
+                (second.anchor, format!("the tree grammar has several roots: {}", quote(roots)))
+            }
+            (_, Some(&first)) => {
+                (first, "every symbol is on a right side, so none is the root".into())
+            }
+            (_, None) => (self.start, "there are no rules".into()),
+        }
+    }
+
+    fn report_incomplete(&mut self, symptoms: &Symptoms<'_>, lacks_rules: bool) {
+        let settings = self.settings;
+        let parts =
+            [&settings.unseen_rules[..], &settings.unseen_classes, &settings.unseen_text].concat();
+        let mut signs = vec![];
+        if let Some(first) = symptoms.undefined.first() {
+            signs.push((
+                first.anchor,
+                format!("nothing here defines {}", quote(&symptoms.undefined)),
+            ));
+        }
+        if let Some(first) = symptoms.without_rules.first() {
+            let names = quote(&symptoms.without_rules);
+            signs.push((first.anchor, format!("there are no rules here for {names}")));
+        }
+        if lacks_rules && symptoms.roots.len() != 1 {
+            signs.push(self.root_fault(&symptoms.roots));
+        }
+        let anchor = signs.first().map_or(self.start, |sign| sign.0);
+        let mut signs = signs.into_iter().map(|sign| sign.1);
+        let (severity, reason) = if !parts.is_empty() {
+            (Severity::Info, format!("what Eli makes of {} cannot be seen", listing(&parts)))
+        } else if let Some(sign) = signs.next() {
+            (Severity::Warning, sign)
+        } else {
+            return;
+        };
+        let message = format!("the analysis is provisional: {reason}");
+        let mut diagnostic = Diagnostic::new(INCOMPLETE, severity, anchor, message);
+        diagnostic.notes.extend(signs);
+        self.out.report(diagnostic.with_note(
+            "`generated` in ag-analyzer.toml can supply library modules and the rules of a `.con` file",
+        ));
+        self.unseen.reason = Some(reason);
+    }
+}
+
+fn quote(names: &[&Name]) -> String {
+    listing(&names.iter().map(|name| &name.text).collect::<Vec<_>>())
+}

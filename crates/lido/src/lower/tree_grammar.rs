@@ -1,0 +1,366 @@
+//! Merges `RULE` blocks into productions, and sorts symbols into nonterminals, terminals and classes.
+//!
+//! As in LIGA, `L LISTOF A | B` becomes `L ::= R` with `R ::= A R`, `R ::= B R` and an empty `R`.
+
+use ag_frontend::{Anchor, Code, Diagnostic, Piece, ProductionSource};
+use ag_grammar::{Place, Production, ProductionId, SymbolId};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::{SmolStr, format_smolstr};
+
+use super::{Lowering, SymbolFacts};
+use crate::syntax::ast::{Element, Holder, Name, RuleBlock, SymbolBlock, SymbolRef, SymbolRole};
+
+index_vec::define_index_type! { pub(super) struct EntityId = u32; }
+
+pub(super) const ROOT_CLASS: &str = "ROOTCLASS";
+
+pub(super) struct Entity<'a> {
+    /// Where it is first defined, or else first mentioned.
+    pub name: &'a Name,
+    pub blocks: Vec<&'a SymbolBlock>,
+    pub role: Option<SymbolRole>,
+    pub has_rules: bool,
+    pub on_right_side: bool,
+    pub is_declared_terminal: bool,
+    /// A mention that only makes sense for a nonterminal.
+    pub used_as_nonterminal: Option<&'a Name>,
+    pub symbol: Option<SymbolId>,
+    /// The nonterminals that inherit it, and itself if it is one.
+    pub heirs: Vec<SymbolId>,
+}
+
+impl Entity<'_> {
+    pub(super) fn is_in_rules(&self) -> bool {
+        self.has_rules || self.on_right_side
+    }
+
+    pub(super) fn is_terminal(&self) -> bool {
+        self.symbol.is_none() && (self.on_right_side || self.is_declared_terminal)
+    }
+
+    /// It acts as a nonterminal, and no rule derives anything from it.
+    pub(super) fn lacks_rules(&self) -> bool {
+        let is_wanted = self.on_right_side && self.used_as_nonterminal.is_some();
+        is_wanted && !self.has_rules && !self.is_declared_terminal
+    }
+
+    pub(super) fn is_undefined(&self) -> bool {
+        let is_known = self.is_in_rules() || self.is_declared_terminal || !self.blocks.is_empty();
+        !is_known && self.name.text != ROOT_CLASS
+    }
+}
+
+/// A production as it is written.
+#[derive(Default)]
+pub(super) struct Shape<'a> {
+    /// Empty for a production that `LISTOF` implies.
+    pub blocks: Vec<&'a RuleBlock>,
+    pub name: Option<&'a Name>,
+    /// The occurrences of each named symbol, from the left side on. A terminal has no place.
+    pub places: FxHashMap<&'a str, Vec<Option<Place>>>,
+    pub terminals: usize,
+    /// A syntax error may have cost it a computation.
+    pub is_damaged: bool,
+    /// The children marked with `$`.
+    pub generated: Vec<Place>,
+    /// For a production that `LISTOF` implies, the one that is written.
+    pub list: Option<ProductionId>,
+}
+
+/// Why a symbol in a computation stands for no occurrence.
+pub(super) enum Misfit {
+    Absent,
+    /// It occurs this often, and the index is missing or out of range.
+    Index(usize),
+}
+
+impl Shape<'_> {
+    /// `None` for a terminal.
+    pub(super) fn place_of(&self, symbol: &SymbolRef) -> Result<Option<Place>, Misfit> {
+        let places = self.places.get(&*symbol.name.text).ok_or(Misfit::Absent)?;
+        let index = symbol.index.or((places.len() == 1).then_some(1));
+        let place = index.and_then(|index| places.get(index.checked_sub(1)?));
+        place.copied().ok_or(Misfit::Index(places.len()))
+    }
+
+    pub(super) fn is_list(&self) -> bool {
+        self.blocks.first().is_some_and(|block| block.is_list)
+    }
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn build_tree_grammar(&mut self) {
+        let shapes = self.merge_rules();
+        self.collect_entities(&shapes);
+        for id in self.entities.indices() {
+            let entity = &self.entities[id];
+            if entity.has_rules || entity.lacks_rules() {
+                let declared = entity.blocks.first().filter(|_| !entity.has_rules);
+                let declared =
+                    declared.and_then(|b| b.names.iter().find(|n| n.text == entity.name.text));
+                let name = declared.unwrap_or(entity.name);
+                self.entities[id].symbol = Some(self.add_symbol(name.text.clone(), name.anchor));
+            }
+        }
+        self.check_roles();
+        let mut first_rules = FxHashMap::<&str, &RuleBlock>::default();
+        for shape in shapes {
+            let block = shape.blocks[0];
+            let first = *first_rules.entry(&block.lhs.text).or_insert(block);
+            if !std::ptr::eq(first, block) && (first.is_list || block.is_list) {
+                let message =
+                    format!("`{}` is a list, so it can have no other rule", block.lhs.text);
+                let error =
+                    Diagnostic::error(Code::DUPLICATE_DECLARATION, block.production, message);
+                self.out.report(error.with_related(first.production, "its other rule"));
+            }
+            if block.is_list { self.add_list(shape) } else { self.add_plain(shape) }
+        }
+        self.out.parents = self.out.grammar.parents();
+        self.judge_sight();
+    }
+
+    /// Blocks speak of one rule if they have the same name, or if one has none and the
+    /// productions are equal.
+    fn merge_rules(&mut self) -> Vec<Shape<'a>> {
+        let blocks = self.each(|part| &part.rules);
+        let signatures: Vec<_> = blocks.iter().map(|block| block.signature()).collect();
+        let mut first_named = FxHashMap::<&str, usize>::default();
+        let mut names_of = FxHashMap::<&str, Vec<&Name>>::default();
+        for (index, block) in blocks.iter().enumerate() {
+            if let Some(name) = &block.name
+                && *first_named.entry(&name.text).or_insert(index) == index
+            {
+                names_of.entry(&signatures[index]).or_default().push(name);
+            }
+        }
+        let mut shapes = Vec::<Shape>::new();
+        let mut shape_of = FxHashMap::<&str, usize>::default();
+        for (block, signature) in blocks.iter().zip(&signatures) {
+            let mut name = block.name.as_ref();
+            if let Some(own) = name {
+                let first = first_named[&*own.text];
+                if signatures[first] != *signature {
+                    let message = format!("the rule `{}` already has another production", own.text);
+                    let error = Diagnostic::error(Code::DUPLICATE_DECLARATION, own.anchor, message);
+                    self.out.report(error.with_related(blocks[first].production, "this one"));
+                    name = None;
+                }
+            } else if let Some(names) = names_of.get(&**signature) {
+                if let [first, second, ..] = names[..] {
+                    let (first, second) = (&first.text, &second.text);
+                    let message =
+                        format!("this rule needs a name: it fits `{first}` and `{second}`");
+                    self.out.error(Code::DUPLICATE_DECLARATION, block.production, message);
+                }
+                name = Some(names[0]);
+            }
+            let key = name.map_or(&**signature, |name| &*name.text);
+            let index = *shape_of.entry(key).or_insert(shapes.len());
+            if index == shapes.len() {
+                shapes.push(Shape { name, ..Shape::default() });
+            }
+            shapes[index].is_damaged |= block.body.damaged;
+            shapes[index].blocks.push(block);
+        }
+        shapes
+    }
+
+    fn mention(&mut self, name: &'a Name) -> &mut Entity<'a> {
+        let id = *self.entity_named.entry(&name.text).or_insert_with(|| {
+            self.entities.push(Entity {
+                name,
+                blocks: vec![],
+                role: None,
+                has_rules: false,
+                on_right_side: false,
+                is_declared_terminal: false,
+                used_as_nonterminal: None,
+                symbol: None,
+                heirs: vec![],
+            })
+        });
+        &mut self.entities[id]
+    }
+
+    pub(super) fn entity(&self, name: &Name) -> Option<&Entity<'a>> {
+        self.entity_named.get(&*name.text).map(|&id| &self.entities[id])
+    }
+
+    fn collect_entities(&mut self, shapes: &[Shape<'a>]) {
+        for shape in shapes {
+            self.mention(&shape.blocks[0].lhs).has_rules = true;
+        }
+        for block in shapes.iter().map(|shape| shape.blocks[0]) {
+            for element in &block.rhs {
+                let Element::Symbol { name, is_generated } = element else { continue };
+                let entity = self.mention(name);
+                entity.on_right_side = true;
+                if block.is_list || *is_generated {
+                    entity.used_as_nonterminal.get_or_insert(name);
+                }
+            }
+        }
+        for name in self.each(|part| &part.terms).into_iter().flat_map(|terms| &terms.names) {
+            self.mention(name).is_declared_terminal = true;
+        }
+        let blocks = self.each(|part| &part.symbols);
+        for (block, name) in blocks.iter().flat_map(|&b| b.names.iter().map(move |name| (b, name)))
+        {
+            let entity = self.mention(name);
+            entity.blocks.push(block);
+            entity.role = entity.role.or(block.role);
+            if block.body.is_some() {
+                entity.used_as_nonterminal.get_or_insert(name);
+            }
+        }
+        for name in blocks.iter().flat_map(|block| &block.inherits) {
+            self.mention(name);
+        }
+        for computation in self.written_computations() {
+            let remotes = computation.operands.iter().filter_map(|operand| operand.source.remote());
+            for (name, _) in remotes.flat_map(|remote| &remote.attributes) {
+                self.mention(name).used_as_nonterminal.get_or_insert(name);
+            }
+            for access in computation.accesses() {
+                if let Holder::Symbol(holder) = &access.holder
+                    && let Some(&id) = self.entity_named.get(&*holder.name.text)
+                {
+                    self.entities[id].used_as_nonterminal.get_or_insert(&holder.name);
+                }
+            }
+        }
+    }
+
+    fn check_roles(&mut self) {
+        for entity in &self.entities {
+            let text = &entity.name.text;
+            let mut conflict = |anchor, message: String| {
+                self.out.error(Code::DUPLICATE_DECLARATION, anchor, message);
+            };
+            let contrary = |block: &&&SymbolBlock| match block.role {
+                Some(SymbolRole::Class) if entity.is_in_rules() => true,
+                role => role.is_some() && role != entity.role,
+            };
+            let block = entity.blocks.iter().find(contrary);
+            if let Some(name) = block.and_then(|block| block.names.iter().find(|n| n.text == *text))
+            {
+                conflict(name.anchor, format!("`{text}` cannot be both a class and a tree symbol"));
+            } else if entity.is_declared_terminal && entity.has_rules {
+                conflict(
+                    entity.name.anchor,
+                    format!("`{text}` is declared a terminal, and has a rule"),
+                );
+            } else if let Some(name) = entity.used_as_nonterminal.filter(|_| entity.is_terminal()) {
+                conflict(
+                    name.anchor,
+                    format!("`{text}` is declared a terminal, and used as a nonterminal"),
+                );
+            }
+        }
+        for name in self.each(|part| &part.rules).into_iter().flat_map(|block| &block.name) {
+            if self.entity(name).is_some() {
+                let message = format!("`{}` names both a rule and a symbol", name.text);
+                self.out.error(Code::DUPLICATE_DECLARATION, name.anchor, message);
+            }
+        }
+    }
+
+    fn add_symbol(&mut self, name: SmolStr, anchor: Anchor) -> SymbolId {
+        self.out.map.symbols.push(anchor);
+        self.symbols.push(SymbolFacts::default());
+        self.out.grammar.add_symbol(name)
+    }
+
+    fn nonterminal(&self, name: &Name) -> Option<SymbolId> {
+        self.entity(name)?.symbol
+    }
+
+    /// An unnamed rule goes by its production.
+    fn begin_production(&self, shape: &mut Shape<'a>, signature: &SmolStr) -> Production {
+        let lhs = &shape.blocks[0].lhs;
+        shape.places.insert(&lhs.text, vec![Some(Place::LHS)]);
+        let name = shape.name.map_or(signature, |name| &name.text);
+        let symbol = self.nonterminal(lhs).expect("a left side is a nonterminal");
+        Production::new(name.clone(), symbol, lhs.text.clone())
+    }
+
+    fn add_plain(&mut self, mut shape: Shape<'a>) {
+        let block = shape.blocks[0];
+        let signature = block.signature().into();
+        let mut production = self.begin_production(&mut shape, &signature);
+        let mut sample = vec![];
+        for element in &block.rhs {
+            let (name, is_generated) = match element {
+                Element::Symbol { name, is_generated } => (name, *is_generated),
+                Element::Literal(literal) => {
+                    let inner = literal.text[1..].strip_suffix('\'').unwrap_or_default();
+                    sample.push(Piece::Text(inner.replace("''", "'").into()));
+                    continue;
+                }
+            };
+            let place = self.nonterminal(name).map(|s| production.add_child(name.text.clone(), s));
+            shape.places.entry(&name.text).or_default().push(place);
+            shape.terminals += usize::from(place.is_none());
+            shape.generated.extend(place.filter(|_| is_generated));
+            if !is_generated {
+                sample.push(place.map_or_else(|| Piece::Text(name.text.clone()), Piece::Child));
+            }
+        }
+        for (name, places) in shape.places.iter().filter(|(_, places)| places.len() > 1) {
+            for (index, place) in places.iter().flatten().enumerate() {
+                *match place.child_index() {
+                    Some(child) => &mut production.children[child].name,
+                    None => &mut production.lhs_name,
+                } = format_smolstr!("{name}[{}]", index + 1);
+            }
+        }
+        self.add_production(production, shape, signature, sample);
+    }
+
+    fn add_list(&mut self, mut shape: Shape<'a>) {
+        let block = shape.blocks[0];
+        let (signature, list) = (block.signature().into(), &block.lhs.text);
+        let mut production = self.begin_production(&mut shape, &signature);
+        let (name, all) = (production.name.clone(), format_smolstr!("elements of {list}"));
+        let elements = self.add_symbol(all.clone(), block.lhs.anchor);
+        let sample = vec![Piece::Child(production.add_child(all.clone(), elements))];
+        let written = self.add_production(production, shape, signature, sample);
+
+        let implied = || Shape { list: Some(written), ..Shape::default() };
+        let mut seen = FxHashSet::default();
+        for element in block.symbols().filter(|element| seen.insert(&element.text)) {
+            let Some(symbol) = self.nonterminal(element) else { continue };
+            let (element, rest) = (&element.text, format_smolstr!("rest of {list}"));
+            let signature = format_smolstr!("{all} ::= {element}, {rest}");
+            let name = format_smolstr!("{name} (at {element})");
+            let mut step = Production::new(name, elements, all.clone());
+            let places = [step.add_child(element.clone(), symbol), step.add_child(rest, elements)];
+            self.add_production(step, implied(), signature, places.map(Piece::Child).into());
+        }
+        let end = Production::new(format_smolstr!("{name} (at the end)"), elements, all.clone());
+        self.add_production(end, implied(), format_smolstr!("{all} ::="), vec![]);
+    }
+
+    fn add_production(
+        &mut self,
+        production: Production,
+        shape: Shape<'a>,
+        signature: SmolStr,
+        sample: Vec<Piece>,
+    ) -> ProductionId {
+        let blocks = shape.list.map_or(&shape.blocks, |written| &self.shapes[written].blocks);
+        let main = blocks.iter().find(|block| block.body.has_compute).unwrap_or(&blocks[0]);
+        self.out.map.productions.push(ProductionSource {
+            header: main.name.as_ref().map_or(main.production, |name| name.anchor),
+            extents: blocks.iter().map(|block| block.whole).collect(),
+            signature,
+            rules: Default::default(),
+            orderings: vec![],
+            sample: Some(sample),
+        });
+        self.out.spend(blocks.len() + production.children.len());
+        self.shapes.push(shape);
+        self.out.grammar.add_production(production)
+    }
+}

@@ -1,0 +1,140 @@
+//! From text to a lossless tree and to position-free items.
+
+pub(crate) mod ast;
+mod computations;
+pub(crate) mod control;
+mod declarations;
+pub(crate) mod directive;
+pub(crate) mod kind;
+pub(crate) mod lexer;
+mod reader;
+
+use std::sync::Arc;
+
+use ag_frontend::{Anchor, AnchorTable, Dialect, ParseInput, Parsed, Summary};
+use ag_syntax::{Kind, Parser, SyntaxError, TextRange, TextSize, Token};
+use smol_str::SmolStr;
+
+use self::ast::Specification;
+use self::control::OrderOption;
+use self::directive::{Action, Line};
+use self::kind::SyntaxKind;
+use self::reader::Reader;
+
+/// How an included file is read. It may be any fragment, so only the text that results from the
+/// inclusion can be judged.
+pub(crate) const INCLUDED: Dialect = Dialect(1);
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct FileItems {
+    /// What the file says if it has no directives.
+    pub specification: Specification,
+    /// What a `.ctl` file says.
+    pub options: Vec<OrderOption>,
+    /// The input of the preprocessor.
+    pub lexemes: Vec<Lexeme>,
+    pub directives: Vec<Line>,
+}
+
+/// A token that is no trivia.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Lexeme {
+    pub kind: SyntaxKind,
+    pub text: SmolStr,
+    /// Where it is spelled.
+    pub anchor: Anchor,
+    /// Where it takes effect: for a token of a macro, the use of that macro.
+    pub site: Anchor,
+}
+
+impl Lexeme {
+    pub(crate) fn new(kind: SyntaxKind, text: &str, anchor: Anchor) -> Lexeme {
+        // What a C string holds never matters, so editing it leaves the items equal.
+        let text = if kind == SyntaxKind::String { "\"\"" } else { text };
+        Lexeme { kind, text: text.into(), anchor, site: anchor }
+    }
+}
+
+pub(crate) fn ranges(
+    tokens: &[Token<SyntaxKind>],
+    mut offset: TextSize,
+) -> impl Iterator<Item = (SyntaxKind, TextRange)> {
+    tokens.iter().map(move |token| {
+        let range = TextRange::at(offset, TextSize::new(token.len as u32));
+        offset = range.end();
+        (token.kind, range)
+    })
+}
+
+pub(crate) fn parse(input: ParseInput<'_>) -> Parsed {
+    let (tokens, mut unclosed) = lexer::lex(input.text);
+    let mut anchors = AnchorTable::new(&input);
+    let mut items = FileItems::default();
+    items.lexemes.reserve(tokens.len() * 2 / 3);
+    for (kind, range) in ranges(&tokens, TextSize::new(0)) {
+        if !kind.is_trivia() {
+            items.lexemes.push(Lexeme::new(kind, &input.text[range], anchors.add(range)));
+        } else if kind == SyntaxKind::Directive
+            && let Some(action) = directive::parse(input.text, range, &mut anchors)
+        {
+            let (position, anchor) = (items.lexemes.len(), anchors.add(range));
+            items.directives.push(Line { position, anchor, action });
+        }
+    }
+
+    let mut reader = Reader::new(Parser::new(input.text, &tokens), &items.lexemes);
+    let is_control = crate::project::is_control(input.path);
+    if is_control {
+        items.options = control::options(&mut reader);
+    } else {
+        items.specification = declarations::specification(&mut reader);
+    }
+    let mut tree = reader.into_tree();
+    if !is_control && (input.dialect == INCLUDED || !items.directives.is_empty()) {
+        tree.errors.clear();
+    }
+    items.specification.damaged |= !unclosed.is_empty();
+    if items.directives.iter().any(|line| matches!(line.action, Action::If(_))) {
+        // Prose in a skipped branch may hold lone quotes.
+        unclosed.retain(|error| !input.text[error.range].starts_with(['"', '\'']));
+    }
+    merge_errors(&mut tree.errors, unclosed);
+
+    let includes = items.directives.iter().filter_map(|line| match &line.action {
+        Action::Include { path, .. } => Some(path.to_string()),
+        _ => None,
+    });
+    let summary = Summary { includes: includes.collect(), facts: 0 };
+    Parsed { tree, anchors, items: Arc::new(items), summary }
+}
+
+/// An open quote or comment explains what the parser misses where it ends.
+fn merge_errors(errors: &mut Vec<SyntaxError>, unclosed: Vec<SyntaxError>) {
+    errors.retain(|error| {
+        let next = unclosed.partition_point(|open| open.range.end() < error.range.start());
+        unclosed.get(next).is_none_or(|open| open.range.start() > error.range.start())
+    });
+    errors.extend(unclosed.into_iter().map(|error| SyntaxError {
+        range: TextRange::at(error.range.start(), TextSize::new(1)),
+        ..error
+    }));
+    errors.sort_by_key(|error| error.range.start());
+}
+
+/// Parses the output of the preprocessor. Each error points at a lexeme.
+pub(crate) fn parse_expanded(lexemes: &[Lexeme]) -> (Specification, Vec<(Anchor, String)>) {
+    let (mut text, mut tokens, mut starts) = (String::new(), vec![], vec![]);
+    for lexeme in lexemes {
+        starts.push(text.len());
+        text.extend([&lexeme.text, " "]);
+        tokens.push(Token { kind: lexeme.kind, len: lexeme.text.len() });
+        tokens.push(Token { kind: SyntaxKind::Space, len: 1 });
+    }
+    let mut reader = Reader::new(Parser::new(&text, &tokens), lexemes);
+    let specification = declarations::specification(&mut reader);
+    let errors = reader.into_tree().errors.into_iter().map(|error| {
+        let next = starts.partition_point(|&start| start <= usize::from(error.range.start()));
+        (lexemes[next - 1].site, error.message)
+    });
+    (specification, errors.collect())
+}
