@@ -13,7 +13,7 @@ pub fn front_end(notation: Notation) -> Option<&'static dyn FrontEnd> {
 
         Notation::Uuag => None,
 
-        Notation::Lido => None,
+        Notation::Lido => Some(&ag_lido::Lido),
     }
 }
 
