@@ -4,6 +4,7 @@
 //! expands symbol computations, inheritance, remote access and chains into a plain grammar.
 
 mod editing;
+mod export;
 mod lower;
 mod outline;
 mod preprocess;
@@ -15,6 +16,7 @@ use ag_frontend::{
 };
 use ag_syntax::{Kind, Tree, rowan};
 
+pub use crate::export::control_options;
 use crate::syntax::kind::SyntaxKind;
 
 pub struct Lido;

@@ -1,13 +1,11 @@
 //! The declarations of one file, for document symbols and folding.
 
 use ag_frontend::{NameKind, OutlineItem};
-use ag_syntax::{Kind, Tree, rowan};
+use ag_syntax::Tree;
 
+use crate::editing::text::{Node, Token, tokens};
 use crate::syntax::kind::LidoLanguage;
 use crate::syntax::kind::SyntaxKind::*;
-
-type Node = rowan::SyntaxNode<LidoLanguage>;
-type Token = rowan::SyntaxToken<LidoLanguage>;
 
 pub(crate) fn outline(tree: &Tree) -> Vec<OutlineItem> {
     let items = |node: Node| match node.kind() {
@@ -19,11 +17,6 @@ pub(crate) fn outline(tree: &Tree) -> Vec<OutlineItem> {
         _ => vec![],
     };
     tree.root::<LidoLanguage>().children().flat_map(items).collect()
-}
-
-fn tokens(node: &Node) -> impl Iterator<Item = Token> + use<> {
-    let tokens = node.children_with_tokens().filter_map(|element| element.into_token());
-    tokens.filter(|token| !token.kind().is_trivia())
 }
 
 fn joined(node: &Node, separator: &str) -> std::string::String {

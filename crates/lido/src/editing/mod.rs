@@ -1,36 +1,153 @@
-use ag_frontend::*;
-use ag_grammar::*;
+//! How to write LIDO: completion sites, spelling, and the edits behind the fixes.
+
+mod orderings;
+mod removal;
+mod rules;
+mod site;
+pub(crate) mod text;
+
+use ag_frontend::{Context, Edit, Editing, FileId, NewRule, Site, Target, Usage};
+use ag_grammar::{AttributeId, Kind, Occurrence, Ordering, Place, ProductionId, RuleId, SymbolId};
 use ag_syntax::TextSize;
-impl Editing for crate::Lido {
-    fn site(&self, _: Context<'_>, _: FileId, _: TextSize) -> Option<Site> {
-        None
+
+use crate::Lido;
+use crate::lower::record::Written;
+use crate::syntax::kind::keyword;
+
+/// Names that mean something of their own to LIGA.
+const PREDEFINED: [&str; 16] = [
+    "COL",
+    "COORDREF",
+    "GENTREE",
+    "IF",
+    "LIGAPragma",
+    "LINE",
+    "NODEPTR",
+    "NONTERM",
+    "NULLNODEPTR",
+    "ORDER",
+    "ROOTCLASS",
+    "RULENAME",
+    "RhsFct",
+    "RuleFct",
+    "TermFct",
+    "VOID",
+];
+
+impl Editing for Lido {
+    fn site(&self, context: Context<'_>, file: FileId, offset: TextSize) -> Option<Site> {
+        site::site(context, file, offset)
     }
-    fn spell(&self, _: Context<'_>, _: ProductionId, _: Occurrence, _: Usage) -> Option<String> {
-        None
+
+    fn spell(
+        &self,
+        context: Context<'_>,
+        production: ProductionId,
+        occurrence: Occurrence,
+        usage: Usage,
+    ) -> Option<String> {
+        spell(Written::of(context.lowered)?, production, occurrence, usage)
     }
-    fn check_name(&self, _: &Target, _: &str) -> Result<(), String> {
-        Ok(())
+
+    fn check_name(&self, _: &Target, name: &str) -> Result<(), String> {
+        let is_word = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        if !is_word || !name.starts_with(|c: char| !c.is_ascii_digit()) {
+            Err(format!("`{name}` is no identifier of C"))
+        } else if keyword(name).is_some() {
+            Err(format!("`{name}` is a keyword of LIDO"))
+        } else if PREDEFINED.contains(&name) {
+            Err(format!("`{name}` is predefined in LIDO"))
+        } else {
+            Ok(())
+        }
     }
-    fn add_rules(&self, _: Context<'_>, _: ProductionId, _: &[NewRule]) -> Option<Vec<Edit>> {
-        None
+
+    fn add_rules(
+        &self,
+        context: Context<'_>,
+        production: ProductionId,
+        rules: &[NewRule],
+    ) -> Option<Vec<Edit>> {
+        rules::add(context, production, rules)
     }
+
     fn declare_attribute(
         &self,
-        _: Context<'_>,
-        _: SymbolId,
-        _: &str,
-        _: Kind,
-        _: Option<AttributeId>,
+        context: Context<'_>,
+        symbol: SymbolId,
+        name: &str,
+        kind: Kind,
+        like: Option<AttributeId>,
     ) -> Option<Vec<Edit>> {
-        None
+        let (written, map) = (Written::of(context.lowered)?, &context.lowered.map);
+        if written.is_implied(symbol) {
+            return None;
+        }
+        let by_name = written.record.types.iter().find(|(declared, _)| declared == name);
+        let lent = like.and_then(|like| map.attributes[like].type_name.as_deref());
+        let type_name = by_name.map(|(_, type_name)| &**type_name).or(lent).unwrap_or("int");
+        let (holder, kind) = (&context.lowered.grammar.symbols[symbol].name, kind_keyword(kind));
+        let declaration = format!("SYMBOL {holder}: {name}: {type_name} {kind};");
+        Some(vec![text::add_declaration(context, map.symbols[symbol], &declaration)?])
     }
-    fn remove_attribute(&self, _: Context<'_>, _: AttributeId) -> Option<Vec<Edit>> {
-        None
+
+    fn remove_attribute(&self, context: Context<'_>, attribute: AttributeId) -> Option<Vec<Edit>> {
+        removal::remove(context, attribute)
     }
-    fn write_out(&self, _: Context<'_>, _: ProductionId, _: RuleId) -> Option<Vec<Edit>> {
-        None
+
+    fn write_out(
+        &self,
+        context: Context<'_>,
+        production: ProductionId,
+        rule: RuleId,
+    ) -> Option<Vec<Edit>> {
+        rules::write_out(context, production, rule)
     }
-    fn add_orderings(&self, _: Context<'_>, _: &[(ProductionId, Ordering)]) -> Option<Vec<Edit>> {
-        None
+
+    fn add_orderings(
+        &self,
+        context: Context<'_>,
+        orderings: &[(ProductionId, Ordering)],
+    ) -> Option<Vec<Edit>> {
+        orderings::add(context, orderings)
+    }
+}
+
+fn kind_keyword(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Inherited => "INH",
+        Kind::Synthesized => "SYNT",
+    }
+}
+
+fn spell(
+    written: Written<'_>,
+    id: ProductionId,
+    occurrence: Occurrence,
+    usage: Usage,
+) -> Option<String> {
+    let (grammar, form) = (&written.lowered.grammar, &written.record.rules[id]);
+    let production = &grammar.productions[id];
+    let (place, attribute) = match occurrence {
+        _ if form.is_implied => return None,
+        Occurrence::Attribute(place, attribute) => (place, attribute),
+        Occurrence::Local(local) => {
+            let label = &production.locals[local].label;
+            let is_tree = production.children.iter().any(|child| child.computed_by == Some(local));
+            return (label.starts_with('.') || (is_tree && usage == Usage::Define))
+                .then(|| label.to_string());
+        }
+    };
+    let (defines, is_output) = (usage == Usage::Define, grammar.is_output(occurrence));
+    let (name, holder) = (&grammar.attributes[attribute].name, production.name_at(place));
+    match &grammar.attributes[attribute].transports {
+        None => (is_output || !defines).then(|| format!("{holder}.{name}")),
+        // One spelling means what comes in when it is read, and what goes out when it is defined.
+        Some(_) if written.is_chain(attribute) => (defines == is_output).then(|| match place {
+            _ if place.is_lhs() || !form.is_list => format!("{holder}.{name}"),
+            _ if defines => format!("HEAD.{name}"),
+            _ => format!("TAIL.{name}"),
+        }),
+        Some(access) => (place == Place::LHS && !is_output && !defines).then(|| access.to_string()),
     }
 }

@@ -4,6 +4,8 @@
 //! `SYNT.` or `INH.`, from the place where a rule defines it, and failing those from `ATTR`. Its
 //! type follows from `SYMBOL`, failing that from `ATTR`, and is otherwise `VOID`.
 
+use std::collections::BTreeSet;
+
 use ag_frontend::{Anchor, AttributeSource, Code, Diagnostic, Fix};
 use ag_grammar::{AttributeId, Kind, SymbolId};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -249,7 +251,42 @@ impl<'a> Lowering<'a> {
             name: name.text.clone(),
             kind,
         }));
+        let lower = self.grammar().symbols[symbol].productions.first();
+        error
+            .fixes
+            .extend(lower.map(|&production| Fix::PassDown { production, name: name.text.clone() }));
         self.out.report(error);
+    }
+
+    /// Adds to the report of an undefined attribute, if the symbol has an ancestor with that
+    /// attribute in every tree.
+    pub(super) fn offer_including(&mut self, symbol: SymbolId, access: &Access) {
+        let name = &access.attribute;
+        let is_bare_report = |it: &Diagnostic| it.anchor == name.anchor && it.notes.is_empty();
+        if !self.out.diagnostics.last().is_some_and(is_bare_report) || !self.out.has_patience() {
+            return;
+        }
+        let mut owners = BTreeSet::new();
+        let bare = self.spread_upwards([symbol], |production, _| {
+            let above = self.grammar().productions[production].lhs;
+            let owns = self.attribute_named.contains_key(&(above, &*name.text));
+            owners.extend(owns.then(|| format!("{}.{}", self.symbol_name(above), name.text)));
+            !owns
+        });
+        let text = match &Vec::from_iter(owners)[..] {
+            _ if self.grammar().roots.iter().any(|root| bare.contains(root)) => return,
+            [] => return,
+            [only] => format!("INCLUDING {only}"),
+            all => format!("INCLUDING ({})", all.join(", ")),
+        };
+        if let Some(error) = self.out.diagnostics.last_mut() {
+            error.notes.push(format!("`{text}` would read it from above"));
+            error.fixes.push(Fix::Replace {
+                title: format!("Change to `{text}`"),
+                anchor: access.whole,
+                text,
+            });
+        }
     }
 
     /// A declaration that gives a type and no kind promises an attribute all the same.

@@ -49,7 +49,8 @@ impl<'a> Lowering<'a> {
             (None, symbol) => symbol.map_or(Place::LHS, |(place, _)| place),
             (Some(subtree), None) => match self.place_in_rule(production, subtree)? {
                 Place::LHS => {
-                    return self.invalid(subtree.name.anchor, "expected a symbol of the right side");
+                    return self
+                        .invalid(subtree.name.anchor, "expected a symbol of the right side");
                 }
                 place => place,
             },

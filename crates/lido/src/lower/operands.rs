@@ -167,8 +167,12 @@ impl<'a> Lowering<'a> {
                 Holder::Symbol(_) | Holder::This(_) => vec![self.holder_place(site, access)?],
             };
             let at = |place| {
-                let attribute = self.attribute(self.symbol_at(production, place), name)?;
-                Some(Occurrence::Attribute(place, attribute))
+                let symbol = self.symbol_at(production, place);
+                let attribute = self.attribute(symbol, name);
+                if attribute.is_none() && place == site.upper_place().unwrap_or(Place::LHS) {
+                    self.offer_including(symbol, access);
+                }
+                Some(Occurrence::Attribute(place, attribute?))
             };
             places.into_iter().filter_map(at).collect()
         };

@@ -66,6 +66,10 @@ impl Output {
         self.report(Diagnostic::error(code, anchor, message));
     }
 
+    pub(super) fn has_patience(&self) -> bool {
+        self.diagnostics.len() < SUGGESTIONS
+    }
+
     pub(super) fn suggest<'n>(
         &self,
         diagnostic: Diagnostic,
@@ -73,7 +77,7 @@ impl Output {
         candidates: impl IntoIterator<Item = &'n str>,
     ) -> Diagnostic {
         let is_repeat = self.reported.contains(&(diagnostic.code, diagnostic.anchor));
-        if is_repeat || self.diagnostics.len() > SUGGESTIONS {
+        if is_repeat || !self.has_patience() {
             return diagnostic;
         }
         diagnostic.with_suggestion(name.anchor, &name.text, candidates)

@@ -1,7 +1,99 @@
+//! What edits need to know of a specification that its `Grammar` does not hold.
+
+use ag_frontend::Lowered;
+use ag_grammar::{AttributeId, Kind, ProductionId, SymbolId};
+use index_vec::IndexVec;
+use smol_str::SmolStr;
+
+use super::Lowering;
+use super::arrange::{CHAIN_SUFFIXES, LIST_PREFIX};
+
 #[derive(Debug, Default)]
-pub(crate) struct Record;
-impl super::Lowering<'_> {
+pub(crate) struct Record {
+    pub rules: IndexVec<ProductionId, RuleForm>,
+    /// Each class, with the nonterminals that inherit it.
+    pub classes: Vec<(SmolStr, Vec<SymbolId>)>,
+    /// Sorted.
+    pub chains: Vec<SmolStr>,
+    /// What `ATTR` declares, sorted.
+    pub types: Vec<(SmolStr, SmolStr)>,
+    /// For each symbol that stands for the elements of a list, the list.
+    lists: IndexVec<SymbolId, Option<SymbolId>>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct RuleForm {
+    pub is_named: bool,
+    pub is_list: bool,
+    /// `LISTOF` implies it.
+    pub is_implied: bool,
+}
+
+impl Lowering<'_> {
     pub(super) fn record(&self) -> Record {
-        Record
+        let form = |shape: &super::Shape<'_>| RuleForm {
+            is_named: shape.name.is_some(),
+            is_list: shape.is_list(),
+            is_implied: shape.list.is_some(),
+        };
+        let mut lists = index_vec::index_vec![None; self.symbols.len()];
+        for (shape, production) in self.shapes.iter().zip(&self.grammar().productions) {
+            lists[production.lhs] = shape.list.map(|list| self.grammar().productions[list].lhs);
+        }
+        let classes = self.entities.iter().filter(|it| it.symbol.is_none() && !it.is_terminal());
+        let types = self.defaults.attrs.values();
+        let types =
+            types.filter_map(|it| Some((it.name.text.clone(), it.group.type_name.clone()?)));
+        let mut record = Record {
+            rules: self.shapes.iter().map(form).collect(),
+            classes: classes.map(|class| (class.name.text.clone(), class.heirs.clone())).collect(),
+            chains: self.chains.names().map(SmolStr::new).collect(),
+            types: types.collect(),
+            lists,
+        };
+        record.chains.sort_unstable();
+        record.types.sort_unstable();
+        record
+    }
+}
+
+/// A lowered specification, as LIDO and LIGA's control language can speak of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Written<'a> {
+    pub lowered: &'a Lowered,
+    pub record: &'a Record,
+}
+
+impl<'a> Written<'a> {
+    pub(crate) fn of(lowered: &'a Lowered) -> Option<Self> {
+        Some(Written { lowered, record: lowered.private()? })
+    }
+
+    pub(crate) fn is_chain(self, attribute: AttributeId) -> bool {
+        let attribute = &self.lowered.grammar.attributes[attribute];
+        attribute.transports.is_some() && self.record.chains.binary_search(&attribute.name).is_ok()
+    }
+
+    pub(crate) fn is_implied(self, symbol: SymbolId) -> bool {
+        self.record.lists[symbol].is_some()
+    }
+
+    pub(crate) fn control_symbol(self, symbol: SymbolId) -> String {
+        let symbols = &self.lowered.grammar.symbols;
+        match self.record.lists[symbol] {
+            Some(list) => format!("{LIST_PREFIX}{}", symbols[list].name),
+            None => symbols[symbol].name.to_string(),
+        }
+    }
+
+    /// `None` for the attributes of remote access, whose names in LIGA cannot be foreseen.
+    pub(crate) fn control_attribute(self, id: AttributeId) -> Option<String> {
+        let attribute = &self.lowered.grammar.attributes[id];
+        if attribute.transports.is_none() {
+            return Some(attribute.name.to_string());
+        }
+        let is_kind = |&(kind, _): &(Kind, _)| kind == attribute.kind;
+        let (_, suffix) = CHAIN_SUFFIXES.into_iter().find(is_kind).filter(|_| self.is_chain(id))?;
+        Some(format!("{}{suffix}", attribute.name))
     }
 }

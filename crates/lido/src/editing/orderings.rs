@@ -1,0 +1,106 @@
+//! Writing orderings as `ARRANGE` options of a `.ctl` file.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use ag_frontend::{Context, Edit, FileId, Target};
+use ag_grammar::{Occurrence, Ordering, ProductionId};
+
+use super::text::{self, token};
+use crate::export::arrange_symbol;
+use crate::lower::record::Written;
+use crate::project::{self, Settings};
+use crate::syntax::kind::SyntaxKind::Rule;
+
+pub(super) fn add(
+    context: Context<'_>,
+    orderings: &[(ProductionId, Ordering)],
+) -> Option<Vec<Edit>> {
+    let written = Written::of(context.lowered)?;
+    let (mut lines, mut new_names) = (vec![], BTreeMap::new());
+    for &(production, ordering) in orderings {
+        let line = match (ordering.first, ordering.then) {
+            (Occurrence::Attribute(place, first), Occurrence::Attribute(same, then))
+                if place == same =>
+            {
+                arrange_symbol(written, first, then)?
+            }
+            (first, then) => {
+                let [first, then] = [first, then].map(|it| occurrence(written, production, it));
+                let rule = rule_name(written, production, &mut new_names)?;
+                format!("ORDER: ARRANGE IN RULE {rule} EVAL {} BEFORE {};\n", first?, then?)
+            }
+        };
+        if !lines.contains(&line) {
+            lines.push(line);
+        }
+    }
+    let (control, listing) = control_file(context);
+    let mut edits = vec![text::append(context, control, &lines.concat())];
+    edits.extend(listing);
+    for (production, name) in new_names {
+        let (file, block) = text::blocks(context, production).into_iter().next()?;
+        edits.push(text::insert(file, token(&block, Rule)?.text_range().end(), format!(" {name}")));
+    }
+    Some(edits)
+}
+
+/// The control language counts the occurrences of a symbol from 1, even where there is only one.
+fn occurrence(
+    written: Written<'_>,
+    production: ProductionId,
+    occurrence: Occurrence,
+) -> Option<String> {
+    let Occurrence::Attribute(place, attribute) = occurrence else { return None };
+    let production = &written.lowered.grammar.productions[production];
+    let symbol = production.symbol_at(place);
+    let index = production.places().filter(|&(at, same)| at <= place && same == symbol).count();
+    Some(format!(
+        "{}[{index}].{}",
+        written.control_symbol(symbol),
+        written.control_attribute(attribute)?
+    ))
+}
+
+/// LIGA's own numbers for unnamed rules shift with every new rule, so such a rule gets a name.
+fn rule_name(
+    written: Written<'_>,
+    id: ProductionId,
+    new_names: &mut BTreeMap<ProductionId, String>,
+) -> Option<String> {
+    let (grammar, form) = (&written.lowered.grammar, &written.record.rules[id]);
+    if form.is_implied {
+        return None;
+    }
+    if form.is_named {
+        return Some(grammar.productions[id].name.to_string());
+    }
+    if !new_names.contains_key(&id) {
+        let is_taken = |name: &String| {
+            let is_other =
+                |target: &Target| matches!(target, Target::Other(_, other, _) if other == name);
+            grammar.productions.iter().any(|it| it.name == name)
+                || grammar.symbols.iter().any(|it| it.name == name)
+                || written.lowered.map.references.iter().any(|it| is_other(&it.target))
+                || new_names.values().any(|it| it == name)
+        };
+        let lhs = &grammar.symbols[grammar.productions[id].lhs].name;
+        let name = (1..).map(|number| format!("{lhs}Rule{number}")).find(|name| !is_taken(name))?;
+        new_names.insert(id, name);
+    }
+    new_names.get(&id).cloned()
+}
+
+/// The specification's last `.ctl` file. Failing that a new one, with its entry in the `.specs` file.
+fn control_file(context: Context<'_>) -> (FileId, Option<Edit>) {
+    let (sources, roots) = (context.sources, &context.unit.roots);
+    if let Some(&file) = roots.iter().rfind(|&&file| project::is_control(sources.path(file))) {
+        return (file, None);
+    }
+    let Some(specs) = Settings::of(&context.unit.flags).specs else {
+        return (sources.file(&project::companion_control(sources.path(roots[0]))), None);
+    };
+    let path = project::companion_control(&specs);
+    let entry = format!("{}\n", Path::new(path.file_name().unwrap_or_default()).display());
+    (sources.file(&path), Some(text::append(context, sources.file(&specs), &entry)))
+}
