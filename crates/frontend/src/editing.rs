@@ -80,6 +80,11 @@ pub trait Editing {
     /// Says why `name` cannot name `target`, judging by its spelling alone.
     fn check_name(&self, target: &Target, name: &str) -> Result<(), String>;
 
+    /// Completes edits that replace names with the indentation that a layout rule then needs.
+    fn keep_layout(&self, _context: Context<'_>, edits: Vec<Edit>) -> Vec<Edit> {
+        edits
+    }
+
     fn add_rules(
         &self,
         context: Context<'_>,
