@@ -11,7 +11,7 @@ pub fn front_end(notation: Notation) -> Option<&'static dyn FrontEnd> {
     match notation {
         Notation::Agr => None,
 
-        Notation::Uuag => None,
+        Notation::Uuag => Some(&ag_uuag::Uuag),
 
         Notation::Lido => Some(&ag_lido::Lido),
     }

@@ -1,1 +1,49 @@
-//! The UUAG front end of ag-analyzer.
+//! The UUAG front end: `.ag` and `.lag` files, read as uuagc 0.9.56 reads them.
+//!
+//! `lexer` and `parser` give a tree and position-free `items`; `projects` finds roots and flags;
+//! `lower` adds what uuagc implies; `editing` writes the notation.
+
+mod editing;
+mod includes;
+mod items;
+mod lexer;
+mod lower;
+mod options;
+mod options_file;
+mod outline;
+mod parser;
+mod projects;
+mod syntax;
+
+use ag_frontend::{
+    FileId, FrontEnd, Lowered, OutlineItem, ParseInput, Parsed, Project, Sources, Unit,
+};
+use ag_syntax::{Kind, Tree};
+
+pub struct Uuag;
+
+impl FrontEnd for Uuag {
+    fn parse(&self, input: ParseInput<'_>) -> Parsed {
+        parser::parse(input)
+    }
+
+    fn discover(&self, sources: &dyn Sources) -> Vec<Project> {
+        projects::discover(sources)
+    }
+
+    fn named(&self, sources: &dyn Sources, file: FileId, flags: &[String]) -> Vec<Project> {
+        projects::named(sources, file, flags)
+    }
+
+    fn lower(&self, sources: &dyn Sources, unit: &Unit) -> Lowered {
+        lower::lower(sources, unit)
+    }
+
+    fn is_comment(&self, kind: rowan::SyntaxKind) -> bool {
+        kind.0 == syntax::Syntax::Comment.raw()
+    }
+
+    fn outline(&self, tree: &Tree) -> Vec<OutlineItem> {
+        outline::outline(tree)
+    }
+}

@@ -1,0 +1,123 @@
+//! Follows a root's includes as uuagc does. It reads summaries alone.
+
+use std::path::{Path, PathBuf};
+
+use ag_frontend::{Dialect, FileId, Sources, limits};
+use rustc_hash::FxHashMap;
+
+use crate::options::Options;
+
+#[derive(Default)]
+pub(crate) struct Included {
+    /// In the order in which uuagc reads declarations: a file's last include first, and the file
+    /// itself last. That decides which rule a `:=` overrides.
+    pub(crate) files: Vec<FileId>,
+    /// Where each include leads: the including file, which of its includes, and the outcome.
+    pub(crate) links: Vec<(FileId, usize, Result<FileId, Fault>)>,
+    /// The folders that `find` supplied.
+    pub(crate) found_in: Vec<PathBuf>,
+}
+
+pub(crate) enum Fault {
+    /// With the folders that were searched.
+    Missing(Vec<PathBuf>),
+    /// With the files on the cycle, from the one included again.
+    Cyclic(Vec<FileId>),
+    TooDeep,
+}
+
+/// Given the including file and the path that it writes, a folder where that path exists.
+pub(crate) type Find<'a> = &'a dyn Fn(&Path, &str) -> Option<PathBuf>;
+
+/// `find` is asked where the search path fails, and its answer joins the path.
+pub(crate) fn follow(
+    sources: &dyn Sources,
+    root: FileId,
+    options: &Options,
+    find: Find,
+) -> Included {
+    let mut walk = Walk {
+        sources,
+        options,
+        dialect: options.spelling.dialect(),
+        find,
+        chain: vec![],
+        is_open: FxHashMap::default(),
+        result: Included::default(),
+    };
+    walk.visit(root);
+    walk.result.files.reverse();
+    walk.result
+}
+
+struct Walk<'a> {
+    sources: &'a dyn Sources,
+    options: &'a Options,
+    dialect: Dialect,
+    find: Find<'a>,
+    /// From the root to the current file.
+    chain: Vec<FileId>,
+    /// For each file seen, whether it is on the chain.
+    is_open: FxHashMap<FileId, bool>,
+    result: Included,
+}
+
+impl Walk<'_> {
+    fn visit(&mut self, file: FileId) {
+        self.result.files.push(file);
+        if self.options.no_includes {
+            return;
+        }
+        self.chain.push(file);
+        self.is_open.insert(file, true);
+        for (index, path) in self.sources.summary(file, self.dialect).includes.iter().enumerate() {
+            let outcome = self.include(file, path);
+            self.result.links.push((file, index, outcome));
+        }
+        self.is_open.insert(file, false);
+        self.chain.pop();
+    }
+
+    fn include(&mut self, from: FileId, path: &str) -> Result<FileId, Fault> {
+        let searched = self.folders().find_map(|folder| resolve_in(self.sources, folder, path));
+        let Some(file) = searched.or_else(|| self.find_elsewhere(from, path)) else {
+            return Err(Fault::Missing(self.folders().map(Path::to_owned).collect()));
+        };
+        match self.is_open.get(&file) {
+            Some(true) => {
+                let cycle = self.chain.iter().copied().skip_while(|&link| link != file);
+                return Err(Fault::Cyclic(cycle.collect()));
+            }
+            Some(false) => {}
+            None if self.chain.len() >= limits::INCLUDE_DEPTH => return Err(Fault::TooDeep),
+            None => self.visit(file),
+        }
+        Ok(file)
+    }
+
+    fn folders(&self) -> impl Iterator<Item = &Path> {
+        let beside = self.chain.iter().rev().filter_map(|&file| self.sources.path(file).parent());
+        beside.chain(
+            self.options.search_path.iter().chain(&self.result.found_in).map(PathBuf::as_path),
+        )
+    }
+
+    fn find_elsewhere(&mut self, from: FileId, path: &str) -> Option<FileId> {
+        let folder = (self.find)(self.sources.path(from), path)?;
+        let file = resolve_in(self.sources, &folder, path)?;
+        self.result.found_in.push(folder);
+        Some(file)
+    }
+}
+
+/// The path as written, or else with `.ag` for its extension.
+pub(crate) fn candidates(path: &str) -> impl Iterator<Item = PathBuf> {
+    let written = PathBuf::from(path);
+    let as_grammar = Some(written.with_extension("ag")).filter(|other| *other != written);
+    std::iter::once(written).chain(as_grammar)
+}
+
+pub(crate) fn resolve_in(sources: &dyn Sources, folder: &Path, path: &str) -> Option<FileId> {
+    let mut files = candidates(path).map(|candidate| sources.file(&folder.join(candidate)));
+    files.find(|&file| sources.exists(file))
+}

@@ -1,0 +1,298 @@
+//! Text to tokens. Inside a `SEM`, `=` begins host code, which ends at its closing brace or at the
+//! first line indented less than its first character.
+
+mod host;
+pub(crate) mod literate;
+
+use ag_syntax::{SyntaxError, Token};
+
+use crate::syntax::{
+    DECLARATION_KEYWORDS, Spelling, Syntax, advance, column, keyword, line_end, name_length,
+    text_range,
+};
+
+pub(crate) struct Lexed {
+    pub(crate) tokens: Vec<Token<Syntax>>,
+    pub(crate) errors: Vec<SyntaxError>,
+    pub(crate) lower_case: bool,
+    /// A comment or block that is never closed hides declarations.
+    pub(crate) hides_text: bool,
+}
+
+pub(crate) fn lex(text: &str, given: Spelling) -> Lexed {
+    let mut lexer = Lexer {
+        text,
+        at: 0,
+        tokens: Vec::with_capacity(text.len() / 6),
+        errors: vec![],
+        lower_case: given.lower_case.then_some(true),
+        clean: given.clean,
+        in_sem: false,
+        use_blocks: 0,
+        unmatched_braces: None,
+        hides_text: false,
+    };
+    while lexer.at < text.len() {
+        lexer.token();
+    }
+    let Lexer { tokens, errors, lower_case, hides_text, .. } = lexer;
+    Lexed { tokens, errors, lower_case: lower_case.unwrap_or(false), hides_text }
+}
+
+struct Lexer<'t> {
+    text: &'t str,
+    at: usize,
+    tokens: Vec<Token<Syntax>>,
+    errors: Vec<SyntaxError>,
+    /// Unless a flag says, the first keyword that begins a declaration decides.
+    lower_case: Option<bool>,
+    clean: bool,
+    in_sem: bool,
+    /// How many blocks still belong to the last `USE`.
+    use_blocks: u8,
+    /// Found in one pass at the first such brace, so that many of them cost no more than one.
+    unmatched_braces: Option<Vec<usize>>,
+    hides_text: bool,
+}
+
+impl<'t> Lexer<'t> {
+    fn rest(&self) -> &'t str {
+        &self.text[self.at..]
+    }
+
+    fn push(&mut self, kind: Syntax, len: usize) {
+        if len > 0 {
+            self.tokens.push(Token { kind, len });
+            self.at += len;
+        }
+    }
+
+    fn error(&mut self, start: usize, len: usize, message: impl Into<String>) {
+        let range = text_range(start, start + len);
+        self.errors.push(SyntaxError { range, message: message.into() });
+    }
+
+    fn token(&mut self) {
+        let rest = self.rest();
+        let Some(first) = rest.chars().next() else { return };
+        if first == '\u{feff}' {
+            self.push(Syntax::Whitespace, first.len_utf8());
+        } else if first.is_whitespace() {
+            self.push(Syntax::Whitespace, space_length(rest));
+        } else if first.is_lowercase() || first.is_uppercase() {
+            self.word(first.is_lowercase());
+        } else if let Some(length) = self.comment_length(rest) {
+            if length.is_none() {
+                self.error(self.at, 2, "this comment is never closed");
+                self.hides_text = true;
+            }
+            self.push(Syntax::Comment, length.unwrap_or(rest.len()));
+        } else if first == '{' {
+            self.block();
+        } else if first == '"' {
+            self.string();
+        } else if first == '\'' {
+            self.push(Syntax::TypeVariable, name_length(rest));
+        } else {
+            let (kind, len) = punctuation(rest).unwrap_or((Syntax::Unknown, first.len_utf8()));
+            self.push(kind, len);
+            if self.in_sem
+                && matches!(kind, Syntax::Equals | Syntax::ColonEquals | Syntax::LeftArrow)
+            {
+                self.expression();
+            }
+        }
+    }
+
+    /// `None` if no comment begins here, and `Some(None)` if it never ends.
+    fn comment_length(&self, rest: &str) -> Option<Option<usize>> {
+        match rest.as_bytes() {
+            [b'-', b'-', next, ..] if b"<>!?#@:%$^&".contains(next) => None,
+            _ => host::comment_length(rest, self.clean),
+        }
+    }
+
+    fn word(&mut self, is_lower: bool) {
+        let rest = self.rest();
+        let mut len = name_length(rest);
+        while self.clean && rest[len..].starts_with('`') {
+            len += 1 + name_length(&rest[len + 1..]);
+        }
+        let word = &rest[..len];
+        let begins_declaration =
+            |kind: &Syntax| *kind != Syntax::BlockKw && DECLARATION_KEYWORDS.contains(*kind);
+        if self.lower_case.is_none()
+            && keyword(word, is_lower).as_ref().is_some_and(begins_declaration)
+        {
+            let before = self.text[..self.at].trim_end_matches([' ', '\t', '\u{feff}']);
+            if before.is_empty() || before.ends_with(['\n', '}']) {
+                self.lower_case = Some(is_lower);
+            }
+        }
+        let name = if is_lower { Syntax::Lower } else { Syntax::Upper };
+        let kind = keyword(word, self.lower_case.unwrap_or(false)).unwrap_or(name);
+        if DECLARATION_KEYWORDS.contains(kind) {
+            self.in_sem = kind == Syntax::SemKw;
+        }
+        self.use_blocks = if kind == Syntax::UseKw { 2 } else { 0 };
+        self.push(kind, len);
+    }
+
+    fn string(&mut self) {
+        let inside = &self.rest()[1..];
+        let length = inside.find(['"', '\n']).unwrap_or(inside.len());
+        let closed = inside[length..].starts_with('"');
+        if !closed {
+            self.error(self.at, 1, "this string is never closed");
+        }
+        self.push(Syntax::Quoted, 1 + length + usize::from(closed));
+    }
+
+    fn block(&mut self) {
+        let is_use = self.use_blocks > 0;
+        self.use_blocks = self.use_blocks.saturating_sub(1);
+        match self.closing_brace(self.at) {
+            Some(end) if is_use => self.braced_code(end),
+            Some(end) => self.push(Syntax::Block, end + 1 - self.at),
+            None => {
+                self.error(self.at, 1, "this `{` is never closed");
+                self.hides_text = true;
+                let mut end = line_end(self.text, self.at);
+                while end < self.text.len() && !self.begins_declaration(end + 1) {
+                    end = line_end(self.text, end + 1);
+                }
+                self.push(Syntax::Block, end - self.at);
+            }
+        }
+    }
+
+    /// uuagc counts every brace, also those in strings and comments.
+    fn closing_brace(&mut self, open: usize) -> Option<usize> {
+        if self.unmatched_braces.as_ref().is_some_and(|all| all.binary_search(&open).is_ok()) {
+            return None;
+        }
+        let mut inner = vec![];
+        for (offset, &byte) in self.text.as_bytes().iter().enumerate().skip(open + 1) {
+            match byte {
+                b'{' => inner.push(offset),
+                b'}' if inner.pop().is_none() => return Some(offset),
+                _ => {}
+            }
+        }
+        self.unmatched_braces = Some(inner);
+        None
+    }
+
+    fn braced_code(&mut self, closing: usize) {
+        self.push(Syntax::CodeOpen, 1);
+        self.host_code(closing);
+        self.push(Syntax::CodeClose, 1);
+    }
+
+    fn expression(&mut self) {
+        let next = self.after_trivia(self.at);
+        if self.text[next..].starts_with('{') && !self.text[next..].starts_with("{-") {
+            if let Some(closing) = self.closing_brace(next) {
+                while self.at < next {
+                    self.token();
+                }
+                return self.braced_code(closing);
+            }
+            self.error(next, 1, "this `{` is never closed");
+        }
+        // uuagc would take the next rule for the code of an unfinished one.
+        if self.text[self.at..next].contains('\n') && self.begins_statement(next) {
+            return;
+        }
+        self.push(Syntax::Whitespace, space_length(self.rest()));
+        self.host_code(layout_end(self.text, self.at));
+    }
+
+    fn after_trivia(&self, mut at: usize) -> usize {
+        loop {
+            at += space_length(&self.text[at..]);
+            match self.comment_length(&self.text[at..]) {
+                Some(Some(length)) => at += length,
+                _ => return at,
+            }
+        }
+    }
+
+    fn begins_declaration(&self, at: usize) -> bool {
+        let word = &self.text[at..at + name_length(&self.text[at..])];
+        let kind = keyword(word, self.lower_case.unwrap_or(false));
+        kind.is_some_and(|kind| DECLARATION_KEYWORDS.contains(kind))
+    }
+
+    /// Whether the line from `at` reads as the grammar's own text, and as no host expression.
+    fn begins_statement(&self, at: usize) -> bool {
+        let line = &self.text[at..line_end(self.text, at)];
+        if line.starts_with(['|', '.']) {
+            return true;
+        }
+        if self.text[..at].ends_with('\n') && self.begins_declaration(at) {
+            return true;
+        }
+        let Some((target, code)) = line.split_once('=') else { return false };
+        let target = target.strip_suffix(':').unwrap_or(target);
+        let is_pattern = |c: char| c.is_alphanumeric() || " \t_'.,()~".contains(c);
+        let after_holder = target.trim_start_matches(['(', ' ']);
+        let after_holder = after_holder[name_length(after_holder)..].trim_start();
+        after_holder.starts_with('.')
+            && target.chars().all(is_pattern)
+            && !target.ends_with('.')
+            && !code.starts_with(host::is_operator_char)
+            && !target.contains("let ")
+    }
+}
+
+fn space_length(text: &str) -> usize {
+    let plain = text.bytes().position(|byte| byte != b' ' && byte != b'\n').unwrap_or(text.len());
+    text.len() - text[plain..].trim_start().len()
+}
+
+/// The end of the last line of code that begins at `start` and is delimited by layout.
+fn layout_end(text: &str, start: usize) -> usize {
+    let least = column(text, start);
+    let mut end = line_end(text, start);
+    loop {
+        let next = end + space_length(&text[end..]);
+        let indentation = text[end..next].rsplit('\n').next().unwrap_or_default();
+        if next == text.len() || indentation.chars().fold(0, advance) < least {
+            return end;
+        }
+        end = line_end(text, next);
+    }
+}
+
+fn punctuation(text: &str) -> Option<(Syntax, usize)> {
+    use Syntax::*;
+    Some(match text.as_bytes() {
+        [b'.', ..] => (Dot, 1),
+        [b'@', ..] => (At, 1),
+        [b',', ..] => (Comma, 1),
+        [b'_', ..] => (Underscore, 1),
+        [b'~', ..] => (Tilde, 1),
+        [b'+', ..] => (Plus, 1),
+        [b'*', ..] => (Star, 1),
+        [b'|', ..] => (Bar, 1),
+        [b'[', ..] => (LeftBracket, 1),
+        [b']', ..] => (RightBracket, 1),
+        [b'(', ..] => (LeftParen, 1),
+        [b')', ..] => (RightParen, 1),
+        [b'<', b'-', ..] => (LeftArrow, 2),
+        [b'<', b'<', b'-', ..] => (LeftArrow, 3),
+        [b'<', b'=', ..] => (LessEquals, 2),
+        [b'<', ..] => (Less, 1),
+        [b'=', b'>', ..] => (DoubleArrow, 2),
+        [b'=', ..] => (Equals, 1),
+        [b':', b'=', ..] => (ColonEquals, 2),
+        [b':', b':', ..] => (DoubleColon, 2),
+        [b':', ..] => (Colon, 1),
+        [b'/', b'\\', ..] => (Intersect, 2),
+        [b'-', b'>', ..] => (Arrow, 2),
+        [b'-', ..] => (Minus, 1),
+        _ if text.starts_with('∷') => (DoubleColon, '∷'.len_utf8()),
+        _ => return None,
+    })
+}

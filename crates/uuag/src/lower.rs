@@ -1,0 +1,164 @@
+//! Items to a [`Grammar`], with what uuagc implies and the errors that it reports.
+//!
+//! The steps are `files`, `symbols`, `attributes`, then each `production`, and `unused`.
+
+mod attributes;
+mod extensions;
+mod files;
+mod implied;
+mod production;
+mod report;
+mod resolve;
+mod sets;
+mod symbols;
+mod unused;
+mod written;
+
+use std::sync::Arc;
+
+use ag_frontend::{Anchor, Lowered, Reference, Role, SourceMap, Sources, Target, Unit, limits};
+use ag_grammar::{AttributeId, Grammar, Kind, ProductionId, SymbolId};
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use self::report::Report;
+use self::sets::Nonterminals;
+use crate::items::{AttributeDeclaration, Declaration, Field, FileItems, RuleBlock, Shape};
+use crate::options::Options;
+
+pub(crate) use self::implied::{COPY_RULE, MISSING_RULE, SELF, USE};
+
+/// What edits need to know beyond the source map.
+#[derive(Debug, Default)]
+pub(crate) struct Details {
+    pub(crate) options: Options,
+    pub(crate) productions: IndexVec<ProductionId, ProductionDetails>,
+    /// False for an attribute that a flag adds.
+    pub(crate) is_declared: IndexVec<AttributeId, bool>,
+}
+
+#[derive(Debug)]
+pub(crate) struct ProductionDetails {
+    pub(crate) shape: Shape,
+    /// The fields of its constructor, and whether each is a child.
+    pub(crate) fields: Vec<(SmolStr, bool)>,
+    /// The `SEM` alternatives that apply to it alone.
+    pub(crate) own_blocks: Vec<Anchor>,
+}
+
+/// The grammar passed [`limits::EXPANSION`] or [`limits::PRODUCTION_SIZE`], and that is reported.
+struct TooLarge;
+
+struct Lowering<'a> {
+    options: Options,
+    grammar: Grammar,
+    map: SourceMap,
+    report: Report<'a>,
+    /// What is left of [`limits::EXPANSION`].
+    room: usize,
+    nonterminals: Nonterminals<'a>,
+    constructors: IndexVec<ProductionId, Constructor<'a>>,
+    constructor_ids: FxHashMap<(SymbolId, &'a str), ProductionId>,
+    attributes: IndexVec<AttributeId, Declared<'a>>,
+    attribute_ids: FxHashMap<(SymbolId, &'a str, Kind), AttributeId>,
+    /// The symbols that `WRAPPER` names.
+    wrappers: IndexVec<SymbolId, bool>,
+}
+
+/// All that is written about one production.
+struct Constructor<'a> {
+    name: &'a str,
+    shape: Shape,
+    fields: Vec<&'a Field>,
+    /// Each with whether it applies to no other production.
+    blocks: Vec<(&'a RuleBlock, bool)>,
+}
+
+#[derive(Clone, Copy)]
+struct Declared<'a> {
+    name: &'a str,
+    /// `None` for an attribute that a flag adds.
+    declaration: Option<&'a AttributeDeclaration>,
+    is_self: bool,
+}
+
+pub(crate) fn lower(sources: &dyn Sources, unit: &Unit) -> Lowered {
+    let mut lowering = Lowering {
+        options: Options::new(&unit.flags),
+        grammar: Grammar::default(),
+        map: SourceMap::default(),
+        report: Report::default(),
+        room: limits::EXPANSION,
+        nonterminals: Nonterminals::default(),
+        constructors: IndexVec::new(),
+        constructor_ids: FxHashMap::default(),
+        attributes: IndexVec::new(),
+        attribute_ids: FxHashMap::default(),
+        wrappers: IndexVec::new(),
+    };
+    let dialect = lowering.options.spelling.dialect();
+    let (ids, files) = lowering.read_files(sources, unit.roots[0]);
+    let productions = lowering.expand(&files);
+    let Lowering { options, grammar, map, report, attributes, .. } = lowering;
+    let mut lowered = Lowered {
+        files: ids.into_iter().rev().map(|file| (file, dialect)).collect(),
+        levels: options.levels(),
+        diagnostics: report.finish(&options),
+        ..Lowered::default()
+    };
+    if let Ok(productions) = productions {
+        let is_declared = attributes.iter().map(|known| known.declaration.is_some()).collect();
+        lowered.private = Some(Box::new(Details { options, productions, is_declared }));
+        (lowered.grammar, lowered.map) = (Arc::new(grammar), map);
+    }
+    lowered
+}
+
+impl<'a> Lowering<'a> {
+    fn expand(
+        &mut self,
+        files: &[&'a FileItems],
+    ) -> Result<IndexVec<ProductionId, ProductionDetails>, TooLarge> {
+        let declarations: Vec<&Declaration> =
+            files.iter().flat_map(|file| &file.declarations).collect();
+        self.apply_pragmas(&declarations);
+        self.collect_nonterminals(&declarations);
+        self.declare_productions(&declarations)?;
+        self.distribute(&declarations)?;
+        self.add_flag_attributes();
+        for name in files.iter().flat_map(|file| &file.type_names) {
+            if let Some(symbol) = self.nonterminals.symbol(&name.text) {
+                self.refer(name.anchor, Target::Symbol(symbol), Role::Use);
+            }
+        }
+        let productions = self.constructors.indices().map(|id| self.lower_production(id));
+        let details = productions.collect::<Result<_, _>>()?;
+        self.choose_roots();
+        self.report_unused();
+        Ok(details)
+    }
+
+    fn refer(&mut self, anchor: Anchor, target: Target, role: Role) {
+        self.map.references.push(Reference { anchor, target, role });
+    }
+
+    /// Accounts for `amount` more things that the text at `anchor` expands to.
+    fn spend(&mut self, amount: usize, anchor: Anchor) -> Result<(), TooLarge> {
+        match self.room.checked_sub(amount) {
+            Some(room) => self.room = room,
+            None => {
+                let message = format!(
+                    "the grammar expands to more than {} attributes and rules",
+                    limits::EXPANSION
+                );
+                return Err(self.report.too_large(anchor, message));
+            }
+        }
+        Ok(())
+    }
+
+    fn attribute(&self, symbol: SymbolId, name: &'a str, kind: Kind) -> Option<AttributeId> {
+        self.attribute_ids.get(&(symbol, name, kind)).copied()
+    }
+}

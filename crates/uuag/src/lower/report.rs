@@ -1,0 +1,126 @@
+//! Collects diagnostics, one for each cause.
+
+use std::collections::hash_map::Entry;
+
+use ag_frontend::{Anchor, Code, Diagnostic, Severity};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::TooLarge;
+use crate::items::Word;
+use crate::options::Options;
+
+pub(super) const UNDEFINED_PRODUCTION: Code = Code("undefined-production");
+pub(super) const CYCLIC_SET: Code = Code("cyclic-set");
+pub(super) const CHILD_AS_VALUE: Code = Code("child-as-value");
+pub(super) const FIELD_COPY: Code = Code("field-copy");
+pub(super) const MISSING_SIGNATURE: Code = Code("missing-signature");
+pub(super) const UNKNOWN_PRAGMA: Code = Code("unknown-pragma");
+
+/// Each suggestion looks at every name in scope, so a flood of errors gets none.
+const MAX_SUGGESTIONS: usize = 200;
+
+#[derive(Default)]
+pub(super) struct Report<'a> {
+    /// Each with how often it was repeated.
+    diagnostics: Vec<(Diagnostic, usize)>,
+    seen: FxHashMap<(Anchor, Code), usize>,
+    /// Names that text with an error may be meant to declare or define.
+    pub(super) doubtful: FxHashSet<&'a str>,
+    /// Some text is out of reach, so any name may be declared there.
+    pub(super) is_blind: bool,
+}
+
+impl Report<'_> {
+    pub(super) fn add(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push((diagnostic, 0));
+    }
+
+    /// For text that applies to many symbols or productions: the first speaks for all.
+    pub(super) fn add_once(
+        &mut self,
+        code: Code,
+        anchor: Anchor,
+        make: impl FnOnce() -> Diagnostic,
+    ) {
+        match self.seen.entry((anchor, code)) {
+            Entry::Occupied(first) => self.diagnostics[*first.get()].1 += 1,
+            Entry::Vacant(slot) => {
+                slot.insert(self.diagnostics.len());
+                self.diagnostics.push((make(), 0));
+            }
+        }
+    }
+
+    pub(super) fn has(&self, code: Code, anchor: Anchor) -> bool {
+        self.seen.contains_key(&(anchor, code))
+    }
+
+    /// Whether the absence of something named so may follow from an error already reported.
+    pub(super) fn doubts(&self, name: &str) -> bool {
+        self.is_blind || self.doubtful.contains(name)
+    }
+
+    /// Reports a name that does not resolve, with the nearest of `candidates`.
+    pub(super) fn unresolved<'c>(
+        &mut self,
+        code: Code,
+        name: &Word,
+        candidates: impl IntoIterator<Item = &'c str>,
+        make: impl FnOnce() -> Diagnostic,
+    ) {
+        let suggests = self.diagnostics.len() < MAX_SUGGESTIONS;
+        if !self.doubts(&name.text) {
+            self.add_once(code, name.anchor, || match suggests {
+                true => make().with_suggestion(name.anchor, &name.text, candidates),
+                false => make(),
+            });
+        }
+    }
+
+    pub(super) fn duplicate(
+        &mut self,
+        severity: Severity,
+        again: Anchor,
+        first: Anchor,
+        what: impl FnOnce() -> String,
+    ) {
+        let code = Code::DUPLICATE_DECLARATION;
+        self.add_once(code, again, || {
+            let diagnostic =
+                Diagnostic::new(code, severity, again, format!("{} is declared twice", what()));
+            if first == again {
+                diagnostic
+            } else {
+                diagnostic.with_related(first, "the other declaration")
+            }
+        });
+    }
+
+    /// The grammar is given up, and with it whatever else was found.
+    pub(super) fn too_large(&mut self, anchor: Anchor, message: String) -> TooLarge {
+        self.seen.clear();
+        self.diagnostics = vec![(Diagnostic::error(Code::LIMIT, anchor, message), 0)];
+        TooLarge
+    }
+
+    pub(super) fn finish(self, options: &Options) -> Vec<Diagnostic> {
+        let warning = match (options.warnings_are_errors, options.ignore_warnings) {
+            (true, _) => Severity::Error,
+            (false, true) => Severity::Hint,
+            (false, false) => Severity::Warning,
+        };
+        let finish = |(mut diagnostic, repeats): (Diagnostic, usize)| {
+            if diagnostic.severity == Severity::Warning && diagnostic.code != Code::CONFIG {
+                diagnostic.severity = warning;
+            }
+            if repeats > 0 {
+                let places = if repeats == 1 { "place" } else { "places" };
+                diagnostic
+                    .notes
+                    .push(format!("likewise in {repeats} more {places} where this applies"));
+            }
+            diagnostic
+        };
+        self.diagnostics.into_iter().map(finish).collect()
+    }
+}

@@ -1,0 +1,157 @@
+//! Roots and their flags: from `ag-analyzer.toml`, else from `uuagc_options`, else inferred.
+
+use std::cmp::Reverse;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use ag_frontend::{Dialect, FileId, Notation, Project, Sources, Unit};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::includes::{self, Find};
+use crate::items::facts;
+use crate::options::{self, Options};
+use crate::options_file;
+
+pub(crate) fn discover(sources: &dyn Sources) -> Vec<Project> {
+    Workspace::new(sources).projects()
+}
+
+pub(crate) fn named(sources: &dyn Sources, file: FileId, flags: &[String]) -> Vec<Project> {
+    if !flags.is_empty() {
+        let folder = std::env::current_dir().unwrap_or_default();
+        return vec![project(sources, file, options::anchored(flags, &folder), &|_, _| None)];
+    }
+    let workspace = Workspace::new(sources);
+    let mut projects = workspace.projects();
+    projects.retain(|project| project.members.contains(&file));
+    projects.sort_by_key(|project| project.unit.roots[0] != file);
+    if projects.is_empty() {
+        projects.push(workspace.inferred(file));
+    }
+    projects
+}
+
+fn project(sources: &dyn Sources, root: FileId, mut flags: Vec<String>, find: Find) -> Project {
+    let included = includes::follow(sources, root, &Options::new(&flags), find);
+    for folder in &included.found_in {
+        options::search_last(&mut flags, folder);
+    }
+    let unit = Unit { notation: Notation::Uuag, roots: vec![root], flags };
+    Project { unit, members: included.files.into_iter().rev().collect() }
+}
+
+struct Workspace<'a> {
+    sources: &'a dyn Sources,
+    grammar_files: Vec<&'a Path>,
+    by_name: FxHashMap<&'a OsStr, Vec<&'a Path>>,
+}
+
+impl<'a> Workspace<'a> {
+    fn new(sources: &'a dyn Sources) -> Self {
+        let all = sources.workspace_files().iter().map(PathBuf::as_path);
+        let grammar_files: Vec<_> =
+            all.filter(|path| Notation::of(path) == Some(Notation::Uuag)).collect();
+        let mut by_name: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for &path in &grammar_files {
+            by_name.entry(path.file_name().unwrap_or_default()).or_default().push(path);
+        }
+        Workspace { sources, grammar_files, by_name }
+    }
+
+    fn projects(&self) -> Vec<Project> {
+        let mut projects = self.configured();
+        let members = |projects: &[Project]| -> FxHashSet<FileId> {
+            projects.iter().flat_map(|project| &project.members).copied().collect()
+        };
+        projects.extend(self.listed(&members(&projects)));
+        let mut covered = members(&projects);
+        let files = self.grammar_files.iter().map(|path| self.sources.file(path));
+        let mut rest: Vec<_> = files.filter(|file| !covered.contains(file)).collect();
+        let included: FxHashSet<_> = rest.iter().flat_map(|&file| self.included_by(file)).collect();
+        // An included file is still uncovered at its turn only on or below a cycle of includes.
+        rest.sort_by_key(|file| included.contains(file));
+        let mut inferred: Vec<Project> = vec![];
+        for file in rest {
+            if !covered.contains(&file) {
+                let project = self.inferred(file);
+                covered.extend(&project.members);
+                if included.contains(&file) {
+                    inferred.retain(|earlier| !project.members.contains(&earlier.unit.roots[0]));
+                }
+                inferred.push(project);
+            }
+        }
+        projects.extend(inferred);
+        projects
+    }
+
+    fn configured(&self) -> Vec<Project> {
+        let entries =
+            self.sources.configured().iter().filter(|entry| entry.notation == Notation::Uuag);
+        let roots = entries.flat_map(|entry| entry.files.iter().map(move |root| (entry, root)));
+        roots
+            .map(|(entry, root)| {
+                let flags = options::anchored(&entry.flags, &entry.base);
+                project(self.sources, self.sources.file(root), flags, &|_, _| None)
+            })
+            .collect()
+    }
+
+    /// Cabal adds source folders to the search path, so includes are looked for by name too.
+    fn listed(&self, configured: &FxHashSet<FileId>) -> Vec<Project> {
+        let mut projects = vec![];
+        let mut seen = FxHashSet::default();
+        for list in
+            self.sources.workspace_files().iter().filter(|path| path.ends_with(options_file::NAME))
+        {
+            let base = list.parent().unwrap_or(list);
+            for entry in options_file::entries(self.sources.text(self.sources.file(list))) {
+                let root = self.sources.file(&base.join(entry.file));
+                if self.sources.exists(root) && !configured.contains(&root) && seen.insert(root) {
+                    let flags = options::anchored(&entry.flags, base);
+                    projects.push(project(self.sources, root, flags, &|from, path| {
+                        self.find(from, path)
+                    }));
+                }
+            }
+        }
+        projects
+    }
+
+    fn inferred(&self, root: FileId) -> Project {
+        let mut project = project(self.sources, root, vec![], &|from, path| self.find(from, path));
+        let summaries =
+            project.members.iter().map(|&file| self.sources.summary(file, Dialect::default()));
+        let known = summaries.fold(0, |bits, summary| bits | summary.facts);
+        let has = |fact| known & fact != 0;
+        let is_used = has(facts::USES_SELF_ATTRIBUTE)
+            || has(facts::USES_SELF_LOCAL) && !has(facts::DECLARES_SELF_LOCAL);
+        if is_used && !has(facts::DECLARES_SELF_ATTRIBUTE) {
+            project.unit.flags.push("--self".into());
+        }
+        project
+    }
+
+    fn included_by(&self, file: FileId) -> impl Iterator<Item = FileId> {
+        let from = self.sources.path(file);
+        let paths = self.sources.summary(file, Dialect::default()).includes.iter();
+        paths.filter_map(move |path| {
+            includes::resolve_in(self.sources, from.parent()?, path)
+                .or_else(|| includes::resolve_in(self.sources, &self.find(from, path)?, path))
+        })
+    }
+
+    /// The folder under which `path` exists and which is nearest to the including file.
+    fn find(&self, from: &Path, path: &str) -> Option<PathBuf> {
+        includes::candidates(path).find_map(|candidate| {
+            let candidate = ag_frontend::normalize(&candidate);
+            let namesakes = self.by_name.get(candidate.file_name()?)?.iter();
+            let matching = namesakes.filter(|&&file| file != from && file.ends_with(&candidate));
+            let nearest = matching.min_by_key(|file| {
+                let shared = file.components().zip(from.components()).take_while(|(a, b)| a == b);
+                (Reverse(shared.count()), file.components().count())
+            })?;
+            nearest.ancestors().nth(candidate.components().count()).map(Path::to_owned)
+        })
+    }
+}
