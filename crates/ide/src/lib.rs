@@ -5,23 +5,34 @@
 //! adds its methods to `Snapshot` in its own module.
 
 mod actions;
+mod completion;
 mod diagnostics;
 mod explain;
 #[cfg(test)]
 mod fixture;
 mod host;
+mod names;
+mod navigation;
+mod rename;
+mod semantic_tokens;
 mod trial;
 mod value_flow;
 mod view;
 
 pub use ag_db::{Contents, Disk, Level, Order, Overrides, without_lone_returns};
 pub use ag_frontend::{
-    Code, Edit, FileId, Notation, Project, Severity, Span, Unit, did_you_mean, limits, normalize,
+    Code, Edit, FileId, NameKind, Notation, OutlineItem, Project, Role, Severity, Span, Unit,
+    did_you_mean, limits, normalize,
 };
-pub use ag_grammar::Class;
+pub use ag_grammar::{Class, Kind};
 pub use ag_syntax::{TextRange, TextSize};
 
 pub use crate::actions::{Action, Resolve};
+pub use crate::completion::{Completion, CompletionKind, Completions};
 pub use crate::diagnostics::{Checked, Diagnostic, Effort};
 pub use crate::explain::{codes, explain};
 pub use crate::host::{Cancelled, Host, Position, Snapshot};
+pub use crate::navigation::{
+    Dependency, Destination, Fold, FoldKind, Handle, Jump, Value, WorkspaceSymbol,
+};
+pub use crate::semantic_tokens::{SemanticToken, TokenKind};

@@ -37,6 +37,10 @@ impl Capabilities {
         list.is_some_and(|list| list.contains(&wanted.into()))
     }
 
+    pub(super) fn number(&self, pointer: &str) -> Option<usize> {
+        self.declared.pointer(pointer)?.as_u64()?.try_into().ok()
+    }
+
     pub(super) fn refreshes_diagnostics(&self) -> bool {
         self.pulls_diagnostics && self.has("/workspace/diagnostics/refreshSupport")
     }
@@ -65,6 +69,22 @@ impl Capabilities {
                 workspace_folders: Some(folders),
                 file_operations: None,
             }),
+            definition_provider: Some(OneOf::Left(true)),
+            declaration_provider: Some(lsp::DeclarationCapability::Simple(true)),
+            references_provider: Some(OneOf::Left(true)),
+            document_highlight_provider: Some(OneOf::Left(true)),
+            document_link_provider: Some(lsp::DocumentLinkOptions {
+                resolve_provider: None,
+                work_done_progress_options: Default::default(),
+            }),
+            call_hierarchy_provider: Some(true.into()),
+            document_symbol_provider: Some(OneOf::Left(true)),
+            workspace_symbol_provider: Some(OneOf::Left(true)),
+            folding_range_provider: Some(true.into()),
+            selection_range_provider: Some(true.into()),
+            completion_provider: Some(handlers::writing::completion_capability()),
+            rename_provider: Some(handlers::writing::rename_capability(self)),
+            semantic_tokens_provider: Some(handlers::semantic_tokens::capability()),
             code_action_provider: Some(handlers::actions::capability(self)),
             execute_command_provider: Some(lsp::ExecuteCommandOptions {
                 commands: [handlers::actions::APPLY].map(str::to_owned).into(),

@@ -2,3 +2,7 @@
 
 pub(super) mod actions;
 pub(super) mod diagnostics;
+pub(super) mod navigation;
+pub(super) mod semantic_tokens;
+pub(super) mod structure;
+pub(super) mod writing;
