@@ -35,9 +35,8 @@ impl<'a> Lowering<'a> {
                         self.report.duplicate(Severity::Warning, name.anchor, first, || {
                             format!("the type `{}`", name.text)
                         });
-                    } else {
-                        self.declare_synonym(name, *shape, *whole, fields);
                     }
+                    self.declare_synonym(name, *shape, *whole, fields);
                 }
                 _ => {}
             }
