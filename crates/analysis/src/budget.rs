@@ -20,6 +20,18 @@ impl<'a> Budget<'a> {
         Budget { left: Cell::new(steps), until_poll: Cell::new(STEPS_PER_POLL), poll }
     }
 
+    /// For polynomial work, which only needs to be cancellable.
+    pub(crate) fn unlimited<T>(
+        poll: &dyn Fn(),
+        work: impl FnOnce(&Budget<'_>) -> Result<T, OutOfBudget>,
+    ) -> T {
+        work(&Budget::new(u64::MAX, poll)).expect("no run takes 2^64 steps")
+    }
+
+    pub(crate) fn charge(&self, steps: usize) -> Result<(), OutOfBudget> {
+        self.spend(steps as u64)
+    }
+
     pub fn spend(&self, steps: u64) -> Result<(), OutOfBudget> {
         match self.until_poll.get().checked_sub(steps) {
             Some(rest) => self.until_poll.set(rest),

@@ -21,6 +21,7 @@ pub struct Visit {
 }
 
 /// Runs every rule once, makes every visit to every child in turn, and ends with the last `Leave`.
+/// A rule may run in an earlier visit than the one that its result belongs to.
 pub type Plan = Vec<Step>;
 
 /// Visits count from 1.

@@ -10,7 +10,14 @@ type SubtreeGraph = BTreeSet<(AttributeId, AttributeId)>;
 /// Every direct dependency of a production, as (first, then).
 pub fn dependencies(grammar: &Grammar, id: ProductionId) -> Edges {
     let production = &grammar.productions[id];
-    let mut edges: Edges = production.orderings.iter().map(|o| (o.first, o.then)).collect();
+    let mut edges = Edges::new();
+    for ordering in &production.orderings {
+        // A rule runs once, so an ordering delays all that it defines.
+        match production.rule_defining(ordering.then).map(|rule| &production.rules[rule]) {
+            Some(rule) => edges.extend(rule.defines.iter().map(|&then| (ordering.first, then))),
+            None => edges.push((ordering.first, ordering.then)),
+        }
+    }
     for rule in &production.rules {
         for first in rule.prerequisites() {
             edges.extend(rule.defines.iter().map(|&then| (first, then)));

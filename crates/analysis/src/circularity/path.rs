@@ -1,0 +1,349 @@
+//! The shortest cycle through a site, down into subtrees and up again.
+//!
+//! Dijkstra's algorithm as Knuth generalized it to grammars: the shortest way through a child is
+//! worked out when a path first enters it, and is shared by all that follow. The search stops at
+//! the length of the cycles sought, so it seldom sees much of the grammar.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::hash_map::Entry;
+
+use ag_grammar::{Grammar, Place, ProductionId, SymbolId};
+use index_vec::IndexVec;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::witness::Trees;
+use super::{Site, WitnessNode};
+use crate::closure::Relations;
+use crate::graph::{Graphs, ProductionGraph};
+use crate::{Budget, Dependency, OutOfBudget};
+
+/// The entries of one site from which a cycle is sought.
+const MOST_ENTRIES: usize = 64;
+const STEPS_PER_ITEM: usize = 25;
+
+/// The trees in which to look. A *shape* is a production, or a node of the one tree.
+#[derive(Clone, Copy)]
+pub(super) enum Forest<'a> {
+    /// All that these productions derive, or all productions.
+    Grammar(Option<&'a IndexVec<ProductionId, bool>>),
+    Tree(&'a [WitnessNode]),
+}
+
+impl Forest<'_> {
+    pub(super) fn production(self, shape: usize) -> ProductionId {
+        match self {
+            Forest::Grammar(_) => ProductionId::new(shape),
+            Forest::Tree(nodes) => nodes[shape].production,
+        }
+    }
+
+    /// What stands at a child's place: its symbol, or its node.
+    fn child(self, shape: usize, place: Place, symbol: SymbolId) -> usize {
+        match self {
+            Forest::Grammar(_) => symbol.index(),
+            Forest::Tree(nodes) => nodes[shape].children[place.index() - 1],
+        }
+    }
+
+    fn shapes(self, grammar: &Grammar, child: usize) -> Vec<usize> {
+        let Forest::Grammar(only) = self else { return vec![child] };
+        let all = grammar.symbols[SymbolId::new(child)].productions.iter();
+        all.filter(|&&id| only.is_none_or(|only| only[id])).map(|id| id.index()).collect()
+    }
+}
+
+pub(super) struct Walk {
+    /// The shape in which it starts and ends.
+    pub(super) top: usize,
+    pub(super) production: ProductionId,
+    pub(super) moves: Vec<Move>,
+}
+
+pub(super) enum Move {
+    Along(Dependency),
+    Down(Place, usize),
+    Up,
+}
+
+impl Walk {
+    pub(super) fn dependencies(&self) -> impl Iterator<Item = Dependency> {
+        self.moves.iter().filter_map(|step| match step {
+            Move::Along(dependency) => Some(*dependency),
+            Move::Down(..) | Move::Up => None,
+        })
+    }
+}
+
+/// Dependencies first, then the nodes that they add to a tree.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Cost(u32, u32);
+
+impl Cost {
+    fn plus(self, other: Cost) -> Cost {
+        Cost(self.0.saturating_add(other.0), self.1.saturating_add(other.1))
+    }
+}
+
+/// Where paths start.
+#[derive(Clone, Copy)]
+struct Source<'a> {
+    shape: usize,
+    node: usize,
+    aim: Aim<'a>,
+}
+
+#[derive(Clone, Copy)]
+enum Aim<'a> {
+    /// Back to the start, for a group of sites.
+    Cycle(usize, &'a Site),
+    /// Out of the subtree, for a passage.
+    Exit(usize),
+}
+
+/// A path from a source.
+#[derive(Clone, Copy)]
+struct Item {
+    source: usize,
+    node: usize,
+    cost: Cost,
+    last: Last,
+}
+
+/// How a path ends, after the path of another item.
+#[derive(Clone, Copy)]
+enum Last {
+    Start,
+    Edge { after: usize, edge: usize },
+    Passage { after: usize, inner: usize },
+}
+
+/// The ways through a child from one of its attributes, and the paths that have entered there.
+#[derive(Default)]
+struct Passage {
+    exits: Vec<usize>,
+    entered: Vec<usize>,
+}
+
+pub(super) struct Search<'a> {
+    grammar: &'a Grammar,
+    graphs: &'a Graphs,
+    summaries: &'a Relations,
+    forest: Forest<'a>,
+    trees: Option<&'a Trees<'a>>,
+    sources: Vec<Source<'a>>,
+    items: Vec<Item>,
+    queue: BinaryHeap<Reverse<(Cost, u32)>>,
+    settled: FxHashSet<(u32, u32)>,
+    passages: Vec<Passage>,
+    passage_at: FxHashMap<(usize, usize), usize>,
+}
+
+/// For each site, the dependencies on its shortest cycle; none once the budget has run out.
+pub(crate) fn shortest_walks_at(
+    grammar: &Grammar,
+    graphs: &Graphs,
+    summaries: &Relations,
+    sites: &[Site],
+    budget: &Budget<'_>,
+) -> Vec<Vec<Dependency>> {
+    let tops = sites.iter().map(|site| [(site.production.index(), site)]);
+    let walks = Search::new(grammar, graphs, summaries, Forest::Grammar(None)).run(tops, budget);
+    walks.iter().map(|walk| walk.iter().flat_map(Walk::dependencies).collect()).collect()
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(
+        grammar: &'a Grammar,
+        graphs: &'a Graphs,
+        summaries: &'a Relations,
+        forest: Forest<'a>,
+    ) -> Search<'a> {
+        let (sources, items, queue, settled, passages, passage_at) = Default::default();
+        let trees = None;
+        Search {
+            grammar,
+            graphs,
+            summaries,
+            forest,
+            trees,
+            sources,
+            items,
+            queue,
+            settled,
+            passages,
+            passage_at,
+        }
+    }
+
+    /// Among equally short cycles, prefers that with the smallest tree.
+    pub(super) fn weighing(self, trees: &'a Trees<'a>) -> Search<'a> {
+        Search { trees: Some(trees), ..self }
+    }
+
+    /// For each group of shapes with a site in them, the shortest cycle that enters a child.
+    pub(super) fn run(
+        mut self,
+        groups: impl IntoIterator<Item = impl IntoIterator<Item = (usize, &'a Site)>>,
+        budget: &Budget<'_>,
+    ) -> Vec<Option<Walk>> {
+        let mut walks = vec![];
+        for (group, tops) in groups.into_iter().enumerate() {
+            for (shape, site) in tops {
+                let size = self.trees.map_or(0, |trees| trees.size_with(site.production));
+                for &node in site.entries.iter().take(MOST_ENTRIES) {
+                    self.start(Source { shape, node, aim: Aim::Cycle(group, site) }, size);
+                }
+            }
+            walks.push(None);
+        }
+        // Out of budget, the cycles found so far still stand.
+        _ = self.find(&mut walks, budget);
+        walks
+    }
+
+    fn find(&mut self, walks: &mut [Option<Walk>], budget: &Budget<'_>) -> Result<(), OutOfBudget> {
+        let mut missing = walks.len();
+        while let Some(Reverse((_, id))) = self.queue.pop().filter(|_| missing > 0) {
+            let (id, created) = (id as usize, self.items.len());
+            let Item { source, node, last, .. } = self.items[id];
+            let Source { shape, node: start, aim } = self.sources[source];
+            match aim {
+                Aim::Cycle(group, _) if walks[group].is_some() => continue,
+                Aim::Cycle(..) if matches!(last, Last::Start) => self.enter_child(id),
+                Aim::Cycle(group, _) if node == start => {
+                    let (moves, production) =
+                        (self.moves(id, budget)?, self.forest.production(shape));
+                    walks[group] = Some(Walk { top: shape, production, moves });
+                    missing -= 1;
+                }
+                _ if !self.settled.insert((source as u32, node as u32)) => continue,
+                Aim::Cycle(..) => self.extend(id),
+                Aim::Exit(passage) => {
+                    self.leave_child(id, passage);
+                    self.extend(id);
+                }
+            }
+            budget.charge(STEPS_PER_ITEM * (self.items.len() - created))?;
+        }
+        Ok(())
+    }
+
+    fn graph(&self, item: usize) -> &'a ProductionGraph {
+        let shape = self.sources[self.items[item].source].shape;
+        &self.graphs.productions[self.forest.production(shape)]
+    }
+
+    fn start(&mut self, source: Source<'a>, size: u64) {
+        let cost = Cost(0, u32::try_from(size).unwrap_or(u32::MAX));
+        self.sources.push(source);
+        self.push(Item {
+            source: self.sources.len() - 1,
+            node: source.node,
+            cost,
+            last: Last::Start,
+        });
+    }
+
+    fn push(&mut self, item: Item) {
+        let strays = matches!(self.sources[item.source].aim, Aim::Cycle(_, site) if !site.contains(item.node));
+        if !strays && !self.settled.contains(&(item.source as u32, item.node as u32)) {
+            self.queue.push(Reverse((item.cost, self.items.len() as u32)));
+            self.items.push(item);
+        }
+    }
+
+    fn extend(&mut self, after: usize) {
+        let (graph, item) = (self.graph(after), self.items[after]);
+        let cost = item.cost.plus(Cost(1, 0));
+        for edge in graph.direct.edges(item.node) {
+            for node in graph.ends_of(edge) {
+                self.push(Item { node, cost, last: Last::Edge { after, edge }, ..item });
+            }
+        }
+        self.enter_child(after);
+    }
+
+    fn enter_child(&mut self, after: usize) {
+        let item = self.items[after];
+        let slot = self.graph(after).slot_of(item.node).filter(|slot| !slot.place.is_lhs());
+        let Some(slot) = slot else { return };
+        let entry = item.node - slot.offset;
+        if self.summaries.0[slot.symbol].row(entry).iter().all(|&word| word == 0) {
+            return;
+        }
+        let child = self.forest.child(self.sources[item.source].shape, slot.place, slot.symbol);
+        let passage = match self.passage_at.entry((child, entry)) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(vacant) => {
+                let passage = *vacant.insert(self.passages.len());
+                self.passages.push(Passage::default());
+                for shape in self.forest.shapes(self.grammar, child) {
+                    let production = self.forest.production(shape);
+                    let size = self.trees.map_or(0, |trees| trees.excess(production));
+                    self.start(Source { shape, node: entry, aim: Aim::Exit(passage) }, size);
+                }
+                passage
+            }
+        };
+        self.passages[passage].entered.push(after);
+        for index in 0..self.passages[passage].exits.len() {
+            self.pass_through(after, self.passages[passage].exits[index]);
+        }
+    }
+
+    fn leave_child(&mut self, inner: usize, passage: usize) {
+        let (lhs, item) = (self.graph(inner).slots[0], self.items[inner]);
+        let entry = self.sources[item.source].node;
+        let is_exit = item.node < lhs.len
+            && item.node != entry
+            && self.summaries.0[lhs.symbol].contains(entry, item.node);
+        let exits = &mut self.passages[passage].exits;
+        if is_exit && exits.iter().all(|&known| self.items[known].node != item.node) {
+            exits.push(inner);
+            for index in 0..self.passages[passage].entered.len() {
+                self.pass_through(self.passages[passage].entered[index], inner);
+            }
+        }
+    }
+
+    fn pass_through(&mut self, after: usize, inner: usize) {
+        let (outer, through) = (self.items[after], self.items[inner]);
+        let node = outer.node - self.sources[through.source].node + through.node;
+        let cost = outer.cost.plus(through.cost);
+        self.push(Item { node, cost, last: Last::Passage { after, inner }, ..outer });
+    }
+
+    /// Spells a path out. It can be exponentially longer than its items.
+    fn moves(&self, end: usize, budget: &Budget<'_>) -> Result<Vec<Move>, OutOfBudget> {
+        let (mut moves, mut outer, mut at) = (vec![], vec![], end);
+        loop {
+            budget.charge(10 * STEPS_PER_ITEM)?;
+            let item = self.items[at];
+            match item.last {
+                Last::Edge { after, edge } => {
+                    moves.push(Move::Along(self.graph(at).dependency(
+                        self.grammar,
+                        edge,
+                        item.node,
+                    )));
+                    at = after;
+                }
+                Last::Passage { after, inner } => {
+                    moves.push(Move::Up);
+                    outer.push(after);
+                    at = inner;
+                }
+                Last::Start => {
+                    let Some(after) = outer.pop() else { break };
+                    let slot = self.graph(after).slot_of(self.items[after].node);
+                    let place = slot.expect("a passage starts at an attribute").place;
+                    moves.push(Move::Down(place, self.sources[item.source].shape));
+                    at = after;
+                }
+            }
+        }
+        moves.reverse();
+        Ok(moves)
+    }
+}

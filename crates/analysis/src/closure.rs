@@ -1,0 +1,329 @@
+//! The least relations among each symbol's attributes that are closed under the productions.
+//!
+//! One fixed point serves three purposes, which differ in the edges that they paste into a
+//! production and project out of it: see [`Flow`]. A production is looked at again only when a
+//! relation that it reads has grown, at a cost linear in its edges. Only the relations are kept,
+//! with a trail that says where each edge came from and lets a search take edges back.
+
+use ag_grammar::{AttributeId, Grammar, Kind, Place, ProductionId, SymbolId};
+use index_vec::IndexVec;
+
+use crate::bits::{self, BitMatrix};
+use crate::digraph::{Digraph, Workspace};
+use crate::graph::{Graphs, ProductionGraph, Slot, SymbolFacts};
+use crate::worklist::Worklist;
+use crate::{Budget, OutOfBudget};
+
+/// For each symbol, which of its attributes come before which.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Relations(pub(crate) IndexVec<SymbolId, BitMatrix>);
+
+impl Relations {
+    pub(crate) fn empty(grammar: &Grammar) -> Relations {
+        let sizes = grammar.symbols.iter().map(|symbol| symbol.attributes.len());
+        Relations(sizes.map(|size| BitMatrix::new(size, size)).collect())
+    }
+
+    pub fn contains(&self, grammar: &Grammar, first: AttributeId, then: AttributeId) -> bool {
+        let (first, then) = (&grammar.attributes[first], &grammar.attributes[then]);
+        first.symbol == then.symbol && self.0[first.symbol].contains(first.index, then.index)
+    }
+
+    /// As (first, then), in the order of the symbol's attributes.
+    pub fn pairs(
+        &self,
+        grammar: &Grammar,
+        symbol: SymbolId,
+    ) -> impl Iterator<Item = (AttributeId, AttributeId)> {
+        let attributes = &grammar.symbols[symbol].attributes;
+        attributes.iter().enumerate().flat_map(move |(index, &first)| {
+            bits::ones(self.0[symbol].row(index)).map(move |then| (first, attributes[then]))
+        })
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Flow {
+    /// From subtrees to their parents: the IO graphs of Kennedy and Warren, "Automatic Generation
+    /// of Efficient Evaluators for Attribute Grammars".
+    Upward,
+    /// Every edge to every occurrence: DS(X) of Kastens, "Ordered Attributed Grammars".
+    Induced,
+    /// What any partitions with plans must respect. In normal form it equals `Induced`; otherwise
+    /// it is smaller, since a production may compute an output before it is due.
+    Required,
+}
+
+impl Flow {
+    /// The ends of the edges that the neighbours contribute from an attribute at a slot.
+    pub(crate) fn pasted(self, facts: &SymbolFacts, slot: Slot, index: usize) -> Option<&[u64]> {
+        match self {
+            Flow::Upward => (!slot.place.is_lhs()).then(|| facts.all()),
+            Flow::Induced => Some(facts.all()),
+            Flow::Required => {
+                let kind = slot.output_kind();
+                facts.is(kind, index).then(|| facts.of_kind(opposite(kind)))
+            }
+        }
+    }
+
+    /// The ends of the paths from an attribute at a slot that the neighbours must know of.
+    fn projected(self, facts: &SymbolFacts, slot: Slot, index: usize) -> Option<&[u64]> {
+        let kind = slot.output_kind();
+        match self {
+            Flow::Induced => Some(facts.all()),
+            Flow::Upward if facts.irregular => Some(facts.all()),
+            Flow::Upward | Flow::Required => (!facts.is(kind, index)).then(|| facts.of_kind(kind)),
+        }
+    }
+
+    /// Writes a production's graph, with the relations of its symbols pasted in.
+    pub(crate) fn load(
+        self,
+        graphs: &Graphs,
+        production: &ProductionGraph,
+        relations: &Relations,
+        into: &mut Digraph,
+    ) {
+        production.load(into, |graph, slot, index| {
+            if let Some(mask) = self.pasted(&graphs.symbols[slot.symbol], slot, index) {
+                paste_row(graph, slot, relations.0[slot.symbol].row(index), mask);
+            }
+        });
+    }
+}
+
+pub(crate) fn paste_row(graph: &mut Digraph, slot: Slot, row: &[u64], mask: &[u64]) {
+    for (word, (row, mask)) in row.iter().zip(mask).enumerate() {
+        for bit in bits::ones_of_word(row & mask) {
+            graph.add_edge(slot.offset + word * 64 + bit);
+        }
+    }
+}
+
+fn opposite(kind: Kind) -> Kind {
+    if kind == Kind::Inherited { Kind::Synthesized } else { Kind::Inherited }
+}
+
+/// Edges from one attribute that were added together.
+#[derive(Clone, Copy)]
+struct Addition {
+    symbol: SymbolId,
+    row: u32,
+    word: u32,
+    bits: u64,
+    origin: Option<(ProductionId, Place)>,
+}
+
+/// An edge, and the production whose paths gave it.
+pub(crate) struct Fact {
+    pub(crate) first: AttributeId,
+    pub(crate) then: AttributeId,
+    pub(crate) production: ProductionId,
+    pub(crate) place: Place,
+}
+
+/// Why a closure stopped short.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Contradiction {
+    In(ProductionId),
+    /// Among the attributes of one symbol.
+    Transitive,
+}
+
+pub(crate) struct Closure<'a> {
+    pub(crate) grammar: &'a Grammar,
+    pub(crate) graphs: &'a Graphs,
+    pub(crate) flow: Flow,
+    pub(crate) relations: Relations,
+    /// Where given, the other productions are left out.
+    pub(crate) only: Option<&'a IndexVec<ProductionId, bool>>,
+    trail: Vec<Addition>,
+    pending: Worklist,
+    workspace: Workspace,
+}
+
+impl<'a> Closure<'a> {
+    pub(crate) fn new(grammar: &'a Grammar, graphs: &'a Graphs, flow: Flow) -> Closure<'a> {
+        Closure::resume(grammar, graphs, flow, Relations::empty(grammar))
+    }
+
+    pub(crate) fn resume(
+        grammar: &'a Grammar,
+        graphs: &'a Graphs,
+        flow: Flow,
+        relations: Relations,
+    ) -> Closure<'a> {
+        let (trail, pending, workspace) = Default::default();
+        Closure { grammar, graphs, flow, relations, only: None, trail, pending, workspace }
+    }
+
+    /// Reaches the fixed point whatever cycles there are, and returns the productions with one.
+    pub(crate) fn saturate(
+        &mut self,
+        productions: impl IntoIterator<Item = ProductionId>,
+        budget: &Budget<'_>,
+    ) -> Result<Vec<ProductionId>, OutOfBudget> {
+        self.pending.extend(productions);
+        let mut cyclic = vec![];
+        while let Some(id) = self.next_pending() {
+            if self.analyze(id) {
+                cyclic.push(id);
+            }
+            self.project(id);
+            budget.charge(self.workspace.cost())?;
+        }
+        cyclic.sort_unstable();
+        cyclic.dedup();
+        Ok(cyclic)
+    }
+
+    /// Reaches the fixed point, or stops at the first cycle.
+    pub(crate) fn settle(
+        &mut self,
+        productions: impl IntoIterator<Item = ProductionId>,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Contradiction>, OutOfBudget> {
+        self.pending.extend(productions);
+        while let Some(id) = self.next_pending() {
+            if self.analyze(id) {
+                return Ok(Some(Contradiction::In(id)));
+            }
+            let mark = self.mark();
+            self.project(id);
+            budget.charge(self.workspace.cost())?;
+            if self.flow == Flow::Required && !self.make_transitive(mark, budget)? {
+                return Ok(Some(Contradiction::Transitive));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Adds edges and all that follows from them. After `false` the caller must [`Self::undo`].
+    pub(crate) fn assume(
+        &mut self,
+        edges: impl IntoIterator<Item = (AttributeId, AttributeId)>,
+        budget: &Budget<'_>,
+    ) -> Result<bool, OutOfBudget> {
+        let mark = self.mark();
+        for (first, then) in edges {
+            let (first, then) = (&self.grammar.attributes[first], &self.grammar.attributes[then]);
+            self.add(first.symbol, first.index, then.index / 64, 1 << (then.index % 64), None);
+        }
+        for symbol in self.changed_since(mark) {
+            self.pending.extend(self.graphs.around(self.grammar, symbol));
+        }
+        Ok(self.make_transitive(mark, budget)? && self.settle([], budget)?.is_none())
+    }
+
+    pub(crate) fn mark(&self) -> usize {
+        self.trail.len()
+    }
+
+    pub(crate) fn changed_since(&self, mark: usize) -> Vec<SymbolId> {
+        let mut symbols: Vec<_> = self.trail[mark..].iter().map(|added| added.symbol).collect();
+        symbols.dedup();
+        symbols.sort_unstable();
+        symbols.dedup();
+        symbols
+    }
+
+    pub(crate) fn undo(&mut self, mark: usize) {
+        self.pending.clear();
+        for Addition { symbol, row, word, bits, .. } in self.trail.drain(mark..) {
+            self.relations.0[symbol].row_mut(row as usize)[word as usize] &= !bits;
+        }
+    }
+
+    /// In the order found, so that each follows from those before it.
+    pub(crate) fn facts(&self) -> impl Iterator<Item = Fact> {
+        let from_paths = self.trail.iter().filter_map(|added| Some((added, added.origin?)));
+        from_paths.flat_map(|(added, (production, place))| {
+            let attributes = &self.grammar.symbols[added.symbol].attributes;
+            bits::ones_of_word(added.bits).map(move |bit| Fact {
+                first: attributes[added.row as usize],
+                then: attributes[added.word as usize * 64 + bit],
+                production,
+                place,
+            })
+        })
+    }
+
+    fn next_pending(&mut self) -> Option<ProductionId> {
+        std::iter::from_fn(|| self.pending.pop()).find(|&id| self.only.is_none_or(|only| only[id]))
+    }
+
+    fn analyze(&mut self, id: ProductionId) -> bool {
+        let production = &self.graphs.productions[id];
+        self.flow.load(self.graphs, production, &self.relations, &mut self.workspace.graph);
+        self.workspace.analyze()
+    }
+
+    fn project(&mut self, id: ProductionId) {
+        let graphs = self.graphs;
+        let all = &graphs.productions[id].slots;
+        let slots = if self.flow == Flow::Upward { &all[..1] } else { &all[..] };
+        self.workspace.close(slots.iter().map(|slot| slot.len).sum());
+        for &slot in slots {
+            let (facts, mark) = (&graphs.symbols[slot.symbol], self.mark());
+            for index in 0..slot.len {
+                let Some(mask) = self.flow.projected(facts, slot, index) else { continue };
+                for (word, mask) in mask.iter().enumerate() {
+                    let reached = self.workspace.reached_from(slot.offset + index);
+                    let bits = bits::word_at(reached, slot.offset + word * 64) & mask;
+                    self.add(slot.symbol, index, word, bits, Some((id, slot.place)));
+                }
+            }
+            if self.mark() > mark {
+                self.pending.extend(facts.parents.iter().copied());
+                if self.flow != Flow::Upward {
+                    self.pending.extend(self.grammar.symbols[slot.symbol].productions.clone());
+                }
+            }
+        }
+    }
+
+    fn add(
+        &mut self,
+        symbol: SymbolId,
+        row: usize,
+        word: usize,
+        bits: u64,
+        origin: Option<(ProductionId, Place)>,
+    ) {
+        let known = &mut self.relations.0[symbol].row_mut(row)[word];
+        let bits = bits & !*known;
+        if bits != 0 {
+            *known |= bits;
+            self.trail.push(Addition { symbol, row: row as u32, word: word as u32, bits, origin });
+        }
+    }
+
+    /// Closes each relation that has grown since `mark`. Returns `false` if one has a cycle.
+    fn make_transitive(&mut self, mark: usize, budget: &Budget<'_>) -> Result<bool, OutOfBudget> {
+        for symbol in self.changed_since(mark) {
+            let len = self.grammar.symbols[symbol].attributes.len();
+            if load_relation(&mut self.workspace, &self.relations.0[symbol], len) {
+                return Ok(false);
+            }
+            self.workspace.close(len);
+            budget.charge(self.workspace.cost())?;
+            for row in 0..len {
+                for word in 0..len.div_ceil(64) {
+                    self.add(symbol, row, word, self.workspace.reached_from(row)[word], None);
+                }
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// Analyzes a relation among `len` attributes as a graph, and returns whether it has a cycle.
+pub(crate) fn load_relation(workspace: &mut Workspace, relation: &BitMatrix, len: usize) -> bool {
+    workspace.graph.clear();
+    for row in 0..len {
+        bits::ones(relation.row(row)).for_each(|then| workspace.graph.add_edge(then));
+        workspace.graph.end_node();
+    }
+    workspace.analyze()
+}

@@ -1,0 +1,339 @@
+//! Chooses the dependencies to leave to lazy evaluation, so that the rest has plans.
+//!
+//! The fewest is a feedback arc set, which is NP-hard, so this is greedy. It cuts cycles in the
+//! productions where they close, trades several such cuts for one that their cycles share, cuts
+//! what keeps the rest from being scheduled, and puts back each cut that turns out needless. When
+//! the budget runs out it stops improving, and cuts whatever stands against its partitions.
+
+use ag_grammar::{Grammar, Occurrence, ProductionId};
+use rustc_hash::FxHashMap;
+
+use crate::circularity::{shortest_walks_at, sites_in};
+use crate::closure::{Closure, Flow, Relations};
+use crate::digraph::{Digraph, Workspace};
+use crate::graph::{Graphs, ProductionGraph};
+use crate::partition::{Discipline, FEW_TRIES, Hop, Partitions, hops};
+use crate::scheduling::{Scheduling, schedule};
+use crate::{Budget, Cause, Conflict, Dependency, OutOfBudget};
+
+/// An edge of a production's graph. While it is cut, it leads to the graph's sink.
+type Cut = (ProductionId, usize);
+
+struct Cutter<'a> {
+    grammar: &'a Grammar,
+    whole: &'a Graphs,
+    graphs: Graphs,
+    cuts: Vec<Cut>,
+    budget: &'a Budget<'a>,
+    workspace: Workspace,
+}
+
+/// Partitions, and the dependencies without which they admit plans.
+pub(crate) fn defer(
+    grammar: &Grammar,
+    whole: &Graphs,
+    budget: &Budget<'_>,
+    poll: &dyn Fn(),
+) -> (Partitions, Vec<Dependency>) {
+    let (graphs, workspace) = (whole.clone(), Workspace::default());
+    let mut cutter = Cutter { grammar, whole, graphs, cuts: vec![], budget, workspace };
+    cutter.cut_cycles(poll);
+    let partitions = cutter.cut_conflicts().unwrap_or_else(|OutOfBudget| cutter.guess(poll));
+    cutter.fit(&partitions, poll);
+    cutter.cuts.sort_unstable();
+    let deferred = cutter.cuts.iter().map(|&(id, edge)| {
+        let graph = &whole.productions[id];
+        graph.dependency(grammar, edge, graph.ends_of(edge).next().expect("an edge ends"))
+    });
+    (partitions, deferred.collect())
+}
+
+pub(crate) fn apply(grammar: &Grammar, deferred: &[Dependency]) -> Grammar {
+    let mut grammar = grammar.clone();
+    let mut orderings = vec![];
+    for &Dependency { production, first, cause, .. } in deferred {
+        match cause {
+            Cause::Rule(rule) => {
+                let rule = &mut grammar.productions[production].rules[rule];
+                rule.after.retain(|other| *other != first);
+                if let Some(position) = rule.uses.iter().position(|&used| used == first) {
+                    rule.lazy.push(rule.uses.remove(position));
+                    rule.is_copy = false;
+                }
+            }
+            Cause::Ordering(index) => orderings.push((production, index as usize)),
+            Cause::HigherOrder => unreachable!("a child cannot be visited before it exists"),
+        }
+    }
+    orderings.sort_unstable();
+    for &(production, index) in orderings.iter().rev() {
+        grammar.productions[production].orderings.remove(index);
+    }
+    grammar
+}
+
+impl Cutter<'_> {
+    fn sever(&mut self, (id, edge): Cut) {
+        let graph = &mut self.graphs.productions[id];
+        graph.direct.redirect(edge, graph.sink());
+    }
+
+    fn mend(&mut self, (id, edge): Cut) {
+        let target = self.whole.productions[id].direct.target(edge);
+        self.graphs.productions[id].direct.redirect(edge, target);
+    }
+
+    fn cut(&mut self, cut: Cut) {
+        self.sever(cut);
+        self.cuts.push(cut);
+    }
+
+    /// The IO graphs, and the productions that have a cycle with them.
+    fn absolute_test(
+        &self,
+        budget: &Budget<'_>,
+    ) -> Result<(Relations, Vec<ProductionId>), OutOfBudget> {
+        let mut closure = Closure::new(self.grammar, &self.graphs, Flow::Upward);
+        let cyclic = closure.saturate(self.graphs.bottom_up.iter().copied(), budget)?;
+        Ok((closure.relations, cyclic))
+    }
+
+    /// Makes the grammar absolutely noncircular, except for cycles that orderings alone make.
+    fn cut_cycles(&mut self, poll: &dyn Fn()) {
+        let (summaries, cyclic) = Budget::unlimited(poll, |budget| self.absolute_test(budget));
+        for &id in &cyclic {
+            poll();
+            self.cut_within(id, |graphs, graph, into| {
+                Flow::Upward.load(graphs, graph, &summaries, into)
+            });
+        }
+        if self.cuts.len() > 1 {
+            // Any of this may be left undone, so it gets only a part of the budget.
+            let budget = Budget::new(self.budget.left() / 2, poll);
+            _ = self.mend_needless(&budget).and_then(|()| self.trade(&summaries, &cyclic, &budget));
+        }
+    }
+
+    /// Cuts until the graph that `load` writes has no cycle, each time the edge of a short cycle
+    /// that leaves the fewest nodes on cycles.
+    fn cut_within(
+        &mut self,
+        id: ProductionId,
+        load: impl Fn(&Graphs, &ProductionGraph, &mut Digraph),
+    ) {
+        loop {
+            load(&self.graphs, &self.graphs.productions[id], &mut self.workspace.graph);
+            self.workspace.analyze();
+            let graph = &self.graphs.productions[id];
+            let components = self.workspace.cyclic_components();
+            if self.budget.charge(10 * self.workspace.cost()).is_err() {
+                return self.cut_all_within(id, &components);
+            }
+            let cycles = components.iter().map(|members| {
+                let cycle = self.workspace.shortest_cycle(members, FEW_TRIES);
+                let edges =
+                    hops(self.grammar, graph, &cycle).into_iter().filter_map(|hop| match hop {
+                        Hop::Direct(edge, _) if graph.cause(edge) != Cause::HigherOrder => {
+                            Some(edge)
+                        }
+                        _ => None,
+                    });
+                edges.collect::<Vec<_>>()
+            });
+            let cycles: Vec<_> = cycles.filter(|edges| !edges.is_empty()).collect();
+            if cycles.is_empty() {
+                return;
+            }
+            for edges in cycles {
+                let best = edges.into_iter().min_by_key(|&edge| self.harm((id, edge), &load));
+                self.cut((id, best.expect("the cycle has an edge")));
+            }
+        }
+    }
+
+    /// The nodes left on cycles; then orderings before values, and written-looking reads of
+    /// another production's result before the rest.
+    fn harm(
+        &mut self,
+        cut: Cut,
+        load: impl Fn(&Graphs, &ProductionGraph, &mut Digraph),
+    ) -> impl Ord + use<> {
+        let mut left = usize::MAX;
+        if self.budget.charge(2 * self.workspace.cost()).is_ok() {
+            self.sever(cut);
+            load(&self.graphs, &self.graphs.productions[cut.0], &mut self.workspace.graph);
+            self.mend(cut);
+            self.workspace.analyze();
+            left = self.workspace.cyclic_components().iter().map(Vec::len).sum();
+        }
+        let graph = &self.whole.productions[cut.0];
+        let first = graph.occurrence(self.grammar, graph.direct.source(cut.1));
+        (left, matches!(graph.cause(cut.1), Cause::Rule(_)), self.grammar.is_output(first))
+    }
+
+    /// The coarse way: every edge of a rule or an ordering inside a cyclic component.
+    fn cut_all_within(&mut self, id: ProductionId, components: &[Vec<usize>]) {
+        let graph = &self.whole.productions[id];
+        for &node in components.iter().flatten().filter(|&&node| !graph.is_junction(node)) {
+            for edge in graph.direct.edges(node).filter(|&e| graph.cause(e) != Cause::HigherOrder) {
+                if self.workspace.together(node, self.graphs.productions[id].direct.target(edge)) {
+                    self.cut((id, edge));
+                }
+            }
+        }
+    }
+
+    /// Puts back each cut without which the grammar is still absolutely noncircular. Putting an
+    /// edge back only adds to the IO graphs, so each try continues from the last.
+    fn mend_needless(&mut self, budget: &Budget<'_>) -> Result<(), OutOfBudget> {
+        let mut summaries = self.absolute_test(budget)?.0;
+        for position in (0..self.cuts.len()).rev() {
+            let cut = self.cuts[position];
+            self.mend(cut);
+            let mut closure = Closure::resume(self.grammar, &self.graphs, Flow::Upward, summaries);
+            let outcome = closure.settle([cut.0], budget);
+            if outcome != Ok(None) {
+                closure.undo(0);
+            }
+            summaries = closure.relations;
+            match outcome {
+                Ok(None) => _ = self.cuts.swap_remove(position),
+                _ => self.sever(cut),
+            }
+            outcome?;
+        }
+        Ok(())
+    }
+
+    /// Tries each dependency that several sites' shortest cycles share, in place of other cuts.
+    fn trade(
+        &mut self,
+        summaries: &Relations,
+        cyclic: &[ProductionId],
+        budget: &Budget<'_>,
+    ) -> Result<(), OutOfBudget> {
+        let sites = sites_in(self.whole, summaries, cyclic);
+        let mut shared: FxHashMap<Cut, usize> = FxHashMap::default();
+        for walk in shortest_walks_at(self.grammar, self.whole, summaries, &sites, budget) {
+            for cut in walk.into_iter().filter_map(|dependency| self.edge_of(dependency)) {
+                *shared.entry(cut).or_default() += 1;
+            }
+        }
+        let mut candidates: Vec<_> = shared.into_iter().filter(|&(_, count)| count > 1).collect();
+        candidates.sort_unstable_by_key(|&(cut, count)| (std::cmp::Reverse(count), cut));
+        for (candidate, _) in candidates.into_iter().take(MOST_TRADES) {
+            if self.cuts.len() < 2 || self.cuts.contains(&candidate) {
+                continue;
+            }
+            let before = self.cuts.clone();
+            self.sever(candidate);
+            self.cuts.insert(0, candidate);
+            let outcome = self.mend_needless(budget);
+            if self.cuts.len() >= before.len() {
+                self.mend(candidate);
+                before.iter().for_each(|&cut| self.sever(cut));
+                self.cuts = before;
+            }
+            outcome?;
+        }
+        Ok(())
+    }
+
+    fn edge_of(&self, dependency: Dependency) -> Option<Cut> {
+        let graph = &self.whole.productions[dependency.production];
+        let mut edges = graph.direct.edges(graph.node(self.grammar, dependency.first));
+        let edge = edges.find(|&edge| graph.cause(edge) == dependency.cause)?;
+        (dependency.cause != Cause::HigherOrder).then_some((dependency.production, edge))
+    }
+
+    /// Cuts until some partitions admit plans.
+    fn cut_conflicts(&mut self) -> Result<Partitions, OutOfBudget> {
+        let for_cycles = self.cuts.len();
+        let mut partitions = loop {
+            match schedule(self.grammar, &self.graphs, self.budget)? {
+                Scheduling::Found(partitions) => break partitions,
+                Scheduling::Impossible(conflict) => self.withdraw_demand(&conflict)?,
+            }
+        };
+        for position in (for_cycles..self.cuts.len()).rev() {
+            let cut = self.cuts[position];
+            self.mend(cut);
+            if !self.is_cyclic(cut.0, &partitions) {
+                self.cuts.swap_remove(position);
+            } else if let Ok(Scheduling::Found(others)) =
+                schedule(self.grammar, &self.graphs, self.budget)
+            {
+                partitions = others;
+                self.cuts.swap_remove(position);
+            } else {
+                self.sever(cut);
+            }
+        }
+        Ok(partitions)
+    }
+
+    /// Frees one demanded occurrence of all that it waits for: where there is a choice, a child's
+    /// attribute that waits for little.
+    fn withdraw_demand(&mut self, conflict: &Conflict) -> Result<(), OutOfBudget> {
+        let orders =
+            conflict.demands.iter().flat_map(|d| d.any_of.iter().map(|o| (d.production, o)));
+        let options = orders.map(|(id, order)| {
+            let graph = &self.graphs.productions[id];
+            let node = graph.node(self.grammar, Occurrence::Attribute(order.place, order.then));
+            let edges = (0..graph.first_junction).flat_map(|first| graph.direct.edges(first));
+            let into = edges.filter(|&edge| graph.ends_of(edge).any(|end| end == node));
+            (order.place.is_lhs(), into.map(|edge| (id, edge)).collect::<Vec<_>>())
+        });
+        let options = options.filter(|(_, cuts)| !cuts.is_empty());
+        // A conflict that no rule takes part in is left to the last resort.
+        let (_, cuts) = options.min_by_key(|(lhs, cuts)| (*lhs, cuts.len())).ok_or(OutOfBudget)?;
+        cuts.into_iter().for_each(|cut| self.cut(cut));
+        Ok(())
+    }
+
+    /// Partitions that are likely to need few more cuts.
+    fn guess(&self, poll: &dyn Fn()) -> Partitions {
+        let mut closure = Closure::new(self.grammar, &self.graphs, Flow::Required);
+        Budget::unlimited(poll, |budget| {
+            // Productions join one by one, and one that contradicts the others stays out.
+            let mut members = index_vec::index_vec![false; self.grammar.productions.len()];
+            for &id in &self.graphs.bottom_up {
+                members[id] = true;
+                let relations = std::mem::take(&mut closure.relations);
+                let mut wider =
+                    Closure::resume(self.grammar, &self.graphs, Flow::Required, relations);
+                wider.only = Some(&members);
+                let contradicts = wider.settle([id], budget)?.is_some();
+                if contradicts {
+                    wider.undo(0);
+                }
+                closure.relations = wider.relations;
+                members[id] = !contradicts;
+            }
+            Ok(())
+        });
+        Partitions::lazy(self.grammar, &closure.relations)
+    }
+
+    fn is_cyclic(&mut self, id: ProductionId, partitions: &Partitions) -> bool {
+        partitions.load(&self.graphs.productions[id], Discipline::Plan, &mut self.workspace.graph);
+        self.workspace.analyze()
+    }
+
+    /// Cuts whatever stands against the partitions, and puts back whatever does not.
+    fn fit(&mut self, partitions: &Partitions, poll: &dyn Fn()) {
+        for id in self.grammar.productions.indices() {
+            poll();
+            self.cut_within(id, |_, graph, into| partitions.load(graph, Discipline::Plan, into));
+        }
+        let budget = Budget::new(1_000_000 + 200 * self.whole.size, poll);
+        for cut in std::mem::take(&mut self.cuts).into_iter().rev() {
+            self.mend(cut);
+            if budget.charge(self.workspace.cost()).is_err() || self.is_cyclic(cut.0, partitions) {
+                self.cut(cut);
+            }
+        }
+    }
+}
+
+const MOST_TRADES: usize = 8;

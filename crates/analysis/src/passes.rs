@@ -1,0 +1,169 @@
+//! Evaluation in whole passes over the tree, each attribute in one pass.
+//!
+//! Left to right as in Bochmann, "Semantic Evaluation from Left to Right"; alternating as in
+//! Jazayeri and Walter, "Alternating Semantic Evaluator", and in LINGUIST-86. Where they delete
+//! candidates pass by pass, this takes the strongly connected components of the graph of all
+//! attributes in order, which is linear: a component must fit in one pass.
+
+use ag_grammar::{AttributeId, Grammar, ProductionId};
+use index_vec::{IndexVec, index_vec};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::EdgeRef;
+
+use crate::graph::ProductionGraph;
+use crate::one_pass::moment;
+use crate::{Dependency, Survey};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    LeftToRight,
+    RightToLeft,
+}
+
+impl Direction {
+    const BOTH: [Direction; 2] = [Direction::LeftToRight, Direction::RightToLeft];
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Passes {
+    pub left_to_right: Result<PassAssignment, Unbounded>,
+    /// Starts in whichever direction gives fewer passes; left to right if they tie.
+    pub alternating: Result<PassAssignment, Unbounded>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct PassAssignment {
+    /// One for each pass, at least one.
+    pub directions: Vec<Direction>,
+    /// Counted from 1, and as early as possible.
+    pub pass_of: IndexVec<AttributeId, u32>,
+}
+
+/// Attributes that depend on one another, and so must share a pass, but cannot.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Unbounded {
+    pub attributes: Vec<AttributeId>,
+    /// For each direction on offer, a dependency among them that runs against it. Its `first` is
+    /// an attribute, which the rule may read through locals.
+    pub against: Vec<(Direction, Dependency)>,
+}
+
+/// A dependency between attribute occurrences, seen through locals.
+#[derive(Clone, Copy)]
+struct Edge {
+    production: ProductionId,
+    first: usize,
+    last_edge: usize,
+    /// By [`Direction`].
+    against: [bool; 2],
+}
+
+struct AttributeGraph<'a> {
+    grammar: &'a Grammar,
+    survey: &'a Survey,
+    graph: DiGraph<(), Edge>,
+    /// Each after those that it depends on.
+    components: Vec<Vec<NodeIndex>>,
+    component_of: Vec<usize>,
+}
+
+/// `None` unless the grammar is absolutely noncircular.
+pub fn passes(grammar: &Grammar, survey: &Survey) -> Option<Passes> {
+    use Direction::{LeftToRight, RightToLeft};
+    let graph = survey.is_absolutely_noncircular().then(|| AttributeGraph::new(grammar, survey))?;
+    let alternating = graph.assign(&[LeftToRight, RightToLeft]).and_then(|left| {
+        let right = graph.assign(&[RightToLeft, LeftToRight])?;
+        Ok(if right.directions.len() < left.directions.len() { right } else { left })
+    });
+    Some(Passes { left_to_right: graph.assign(&[LeftToRight]), alternating })
+}
+
+impl<'a> AttributeGraph<'a> {
+    fn new(grammar: &'a Grammar, survey: &'a Survey) -> AttributeGraph<'a> {
+        let mut graph = DiGraph::new();
+        grammar.attributes.iter().for_each(|_| _ = graph.add_node(()));
+        for production in &survey.graphs.productions {
+            add_edges(grammar, production, &mut graph);
+        }
+        let mut components = kosaraju_scc(&graph);
+        components.reverse();
+        let mut component_of = vec![0; graph.node_count()];
+        for (index, members) in components.iter_mut().enumerate() {
+            members.sort_unstable();
+            members.iter().for_each(|member| component_of[member.index()] = index);
+        }
+        AttributeGraph { grammar, survey, graph, components, component_of }
+    }
+
+    /// The passes take the directions in turn.
+    fn assign(&self, turns: &[Direction]) -> Result<PassAssignment, Unbounded> {
+        let direction = |pass: u32| turns[(pass as usize - 1) % turns.len()];
+        let mut pass_of: IndexVec<AttributeId, u32> = index_vec![1; self.graph.node_count()];
+        for (index, members) in self.components.iter().enumerate() {
+            let into = |&member| self.graph.edges_directed(member, petgraph::Incoming);
+            let (inner, outer): (Vec<_>, Vec<_>) = (members.iter().flat_map(into))
+                .partition(|edge| self.component_of[edge.source().index()] == index);
+            let earliest = outer.iter().map(|edge| {
+                let pass = pass_of[edge.source().index()];
+                pass + u32::from(edge.weight().against[direction(pass) as usize])
+            });
+            let earliest = earliest.max().unwrap_or(1);
+            let against = |direction: Direction| {
+                let edges = inner.iter().filter(|edge| edge.weight().against[direction as usize]);
+                edges.min_by_key(|edge| edge.id()).map(|edge| *edge.weight())
+            };
+            let mut offers = earliest..earliest + turns.len() as u32;
+            let Some(pass) = offers.find(|&pass| against(direction(pass)).is_none()) else {
+                let against = turns.iter().filter_map(|&d| Some((d, self.dependency(against(d)?))));
+                let attributes = members.iter().map(|member| AttributeId::new(member.index()));
+                return Err(Unbounded {
+                    attributes: attributes.collect(),
+                    against: against.collect(),
+                });
+            };
+            members.iter().for_each(|member| pass_of[member.index()] = pass);
+        }
+        let count = pass_of.iter().copied().max().unwrap_or(1);
+        Ok(PassAssignment { directions: (1..=count).map(direction).collect(), pass_of })
+    }
+
+    fn dependency(&self, edge: Edge) -> Dependency {
+        let graph = &self.survey.graphs.productions[edge.production];
+        Dependency {
+            production: edge.production,
+            first: graph.occurrence(self.grammar, edge.first),
+            then: graph.occurrence(self.grammar, graph.direct.target(edge.last_edge)),
+            cause: graph.cause(edge.last_edge),
+        }
+    }
+}
+
+fn add_edges(grammar: &Grammar, production: &ProductionGraph, graph: &mut DiGraph<(), Edge>) {
+    let node = |node| Some(NodeIndex::new(production.attribute(grammar, node)?.1.index()));
+    let mut seen_from = vec![usize::MAX; production.direct.node_count()];
+    for first in 0..production.first_local {
+        let mut pending = vec![first];
+        while let Some(at) = pending.pop() {
+            for last_edge in production.direct.edges(at) {
+                let then = production.direct.target(last_edge);
+                if std::mem::replace(&mut seen_from[then], first) == first {
+                    continue;
+                }
+                let Some((source, target)) = node(first).zip(node(then)) else {
+                    pending.push(then);
+                    continue;
+                };
+                let against = Direction::BOTH.map(|direction| {
+                    let moment = |node| moment(grammar, production, direction, node);
+                    moment(first) > moment(then)
+                });
+                graph.add_edge(
+                    source,
+                    target,
+                    Edge { production: production.id, first, last_edge, against },
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! The polynomial tests, which run on every edit that changes a dependency.
+
+use std::sync::Arc;
+
+use ag_grammar::{AttributeId, Grammar, Kind, ProductionId};
+use index_vec::IndexVec;
+
+use crate::closure::{Closure, Flow, Relations};
+use crate::digraph::Workspace;
+use crate::graph::Graphs;
+use crate::one_pass::against_the_pass;
+use crate::partition::Partitions;
+use crate::{Budget, Dependency, Obstacle, OutOfBudget, ordered};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Survey {
+    /// The first inherited attribute, which keeps the grammar from being S-attributed.
+    pub inherited: Option<AttributeId>,
+    /// The first dependency that keeps it from being L-attributed. Its `first` is an attribute,
+    /// which the rule may read through locals.
+    pub against_the_pass: Option<Dependency>,
+    pub(crate) graphs: Arc<Graphs>,
+    pub(crate) standing: Standing,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Standing {
+    Ordered { ds: Relations, partitions: Partitions },
+    AbsolutelyNoncircular(Obstacle),
+    Suspect(Suspicion),
+}
+
+/// The state in which the test of absolute noncircularity failed.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Suspicion {
+    pub(crate) useful: IndexVec<ProductionId, bool>,
+    /// Whether it failed on the useful productions alone. The rest then leaves the others out.
+    pub(crate) among_useful: bool,
+    /// The IO graphs.
+    pub(crate) summaries: Relations,
+    pub(crate) cyclic: Vec<ProductionId>,
+}
+
+pub fn survey(grammar: &Grammar, poll: &dyn Fn()) -> Survey {
+    let graphs = Graphs::new(grammar);
+    let mut workspace = Workspace::default();
+    Survey {
+        inherited: grammar.attributes.position(|attribute| attribute.kind == Kind::Inherited),
+        against_the_pass: (graphs.productions.iter())
+            .find_map(|graph| against_the_pass(grammar, graph, &mut workspace)),
+        standing: Budget::unlimited(poll, |budget| standing(grammar, &graphs, budget)),
+        graphs: Arc::new(graphs),
+    }
+}
+
+/// Each closure contains the one before, and so continues from it.
+fn standing(
+    grammar: &Grammar,
+    graphs: &Graphs,
+    budget: &Budget<'_>,
+) -> Result<Standing, OutOfBudget> {
+    let useful = grammar.useful_productions();
+    let mut closure = Closure::new(grammar, graphs, Flow::Upward);
+    for among_useful in [true, false] {
+        closure.only = among_useful.then_some(&useful);
+        let productions = graphs.bottom_up.iter().copied().filter(|&id| useful[id] == among_useful);
+        let cyclic = closure.saturate(productions, budget)?;
+        if !cyclic.is_empty() {
+            let summaries = closure.relations;
+            return Ok(Standing::Suspect(Suspicion { useful, among_useful, summaries, cyclic }));
+        }
+    }
+    Ok(match ordered::test(&mut closure, budget)? {
+        Ok(partitions) => Standing::Ordered { ds: closure.relations, partitions },
+        Err(obstacle) => Standing::AbsolutelyNoncircular(obstacle),
+    })
+}
+
+impl Survey {
+    pub fn is_ordered(&self) -> bool {
+        matches!(self.standing, Standing::Ordered { .. })
+    }
+
+    pub fn is_absolutely_noncircular(&self) -> bool {
+        !matches!(self.standing, Standing::Suspect(_))
+    }
+
+    /// Why the grammar is not ordered, if it is absolutely noncircular.
+    pub fn obstacle(&self) -> Option<&Obstacle> {
+        match &self.standing {
+            Standing::AbsolutelyNoncircular(obstacle) => Some(obstacle),
+            _ => None,
+        }
+    }
+
+    /// DS(X), cycles and all. It is worked out anew unless the grammar is ordered.
+    pub fn induced_dependencies(&self, grammar: &Grammar, poll: &dyn Fn()) -> Relations {
+        if let Standing::Ordered { ds, .. } = &self.standing {
+            return ds.clone();
+        }
+        let mut closure = Closure::new(grammar, &self.graphs, Flow::Induced);
+        let all = self.graphs.bottom_up.iter().copied();
+        Budget::unlimited(poll, |budget| closure.saturate(all, budget));
+        closure.relations
+    }
+}

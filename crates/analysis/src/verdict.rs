@@ -1,0 +1,90 @@
+//! Settles what the polynomial tests leave open, within a budget.
+
+use ag_grammar::{Class, Grammar};
+
+use crate::partition::Partitions;
+use crate::scheduling::{self, Scheduling};
+use crate::survey::Standing;
+use crate::{Budget, Conflict, Cycle, OutOfBudget, Reality, Survey, circularity};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Effort {
+    /// A few times the cost of the survey.
+    Quick,
+    /// About a second, and more for a very large grammar.
+    Full,
+}
+
+impl Effort {
+    pub(crate) fn steps(self, survey: &Survey) -> u64 {
+        match self {
+            Effort::Quick => 500_000 + 200 * survey.graphs.size,
+            Effort::Full => 200_000_000 + 2_000 * survey.graphs.size,
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Verdict {
+    /// The distinct cycles that the absolute test sees, those that trees have first.
+    pub cycles: Vec<Cycle>,
+    /// Why an absolutely noncircular grammar has no plans.
+    pub conflict: Option<Conflict>,
+    /// Whether more effort would give the same verdict, or there is no more to give.
+    pub is_final: bool,
+    classes: [Option<bool>; Class::ALL.len()],
+    pub(crate) partitions: Option<Partitions>,
+}
+
+impl Verdict {
+    /// `None` if the budget ran out first.
+    pub fn holds(&self, class: Class) -> Option<bool> {
+        self.classes[class as usize]
+    }
+
+    /// The strongest class that the grammar is known to be in.
+    pub fn strongest(&self) -> Option<Class> {
+        Class::ALL.into_iter().find(|&class| self.holds(class) == Some(true))
+    }
+}
+
+pub fn decide(grammar: &Grammar, survey: &Survey, effort: Effort, poll: &dyn Fn()) -> Verdict {
+    let budget = Budget::new(effort.steps(survey), poll);
+    let mut verdict = decide_within(grammar, survey, &budget);
+    verdict.is_final |= effort == Effort::Full;
+    verdict
+}
+
+pub(crate) fn decide_within(grammar: &Grammar, survey: &Survey, budget: &Budget<'_>) -> Verdict {
+    let (mut cycles, mut conflict, mut partitions) = (vec![], None, None);
+    let mut partitioned = Some(false);
+    match &survey.standing {
+        Standing::Ordered { partitions: kastens, .. } => partitions = Some(kastens.clone()),
+        Standing::AbsolutelyNoncircular(_) => {
+            match scheduling::schedule(grammar, &survey.graphs, budget) {
+                Ok(Scheduling::Found(found)) => partitions = Some(found),
+                Ok(Scheduling::Impossible(reason)) => conflict = Some(reason),
+                Err(OutOfBudget) => partitioned = None,
+            }
+        }
+        Standing::Suspect(suspicion) => {
+            cycles = circularity::cycles(grammar, &survey.graphs, suspicion, budget);
+        }
+    }
+    let noncircular = match cycles.first().map(|cycle| &cycle.reality) {
+        Some(Reality::Real(_)) => Some(false),
+        Some(Reality::Unknown) => None,
+        _ => Some(true),
+    };
+    let l_attributed = survey.is_absolutely_noncircular() && survey.against_the_pass.is_none();
+    let classes = Class::ALL.map(|class| match class {
+        Class::SAttributed => Some(l_attributed && survey.inherited.is_none()),
+        Class::LAttributed => Some(l_attributed),
+        Class::Ordered => Some(survey.is_ordered()),
+        Class::Partitioned if partitions.is_some() => Some(true),
+        Class::Partitioned => partitioned,
+        Class::AbsolutelyNoncircular => Some(survey.is_absolutely_noncircular()),
+        Class::Noncircular => noncircular,
+    });
+    Verdict { cycles, conflict, is_final: budget.left() > 0, classes, partitions }
+}
