@@ -54,10 +54,6 @@ impl BitMatrix {
         }
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
-        self.words.iter().all(|&word| word == 0)
-    }
-
     pub(crate) fn is_subset(&self, other: &BitMatrix) -> bool {
         self.words.iter().zip(&other.words).all(|(mine, theirs)| mine & !theirs == 0)
     }

@@ -259,9 +259,9 @@ impl Graphs {
     }
 
     /// The productions in which a symbol occurs on either side. A recursive one comes twice.
-    pub(crate) fn around(
-        &self,
-        grammar: &Grammar,
+    pub(crate) fn around<'a>(
+        &'a self,
+        grammar: &'a Grammar,
         symbol: SymbolId,
     ) -> impl Iterator<Item = ProductionId> {
         grammar.symbols[symbol].productions.iter().chain(&self.symbols[symbol].parents).copied()

@@ -157,7 +157,7 @@ impl Cutter<'_> {
         &mut self,
         cut: Cut,
         load: impl Fn(&Graphs, &ProductionGraph, &mut Digraph),
-    ) -> impl Ord + use<> {
+    ) -> (usize, bool, bool) {
         let mut left = usize::MAX;
         if self.budget.charge(2 * self.workspace.cost()).is_ok() {
             self.sever(cut);

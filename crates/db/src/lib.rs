@@ -7,6 +7,7 @@
 //!
 //! `items` and `grammar` are firewalls: where they come out equal, nothing after them reruns.
 
+mod analysis;
 mod config;
 mod files;
 mod lowering;
@@ -19,6 +20,7 @@ use std::sync::{Arc, OnceLock};
 use ag_frontend::FileId;
 use salsa::Setter;
 
+pub use crate::analysis::{evaluation, passes, survey, verdict};
 pub use crate::config::{
     ConfigProblem, Level, Order, Overrides, Settings, config_problems, required, settings,
 };

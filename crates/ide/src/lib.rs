@@ -17,6 +17,7 @@ mod rename;
 mod semantic_tokens;
 mod trial;
 mod value_flow;
+mod verdicts;
 mod view;
 
 pub use ag_db::{Contents, Disk, Level, Order, Overrides, without_lone_returns};

@@ -211,7 +211,7 @@ impl Finder<'_> {
             Hop::Direct(edge, end) => Some(Move::Along(graph.dependency(self.grammar, edge, end))),
             Hop::Pasted(_) | Hop::Gate(_) => None,
         });
-        Walk { top: production.index(), production, moves: direct.collect() }
+        Walk { production, moves: direct.collect() }
     }
 
     fn cycle(&self, walk: &Walk, reality: Reality) -> Cycle {

@@ -54,8 +54,7 @@ impl Forest<'_> {
 }
 
 pub(super) struct Walk {
-    /// The shape in which it starts and ends.
-    pub(super) top: usize,
+    /// In which it starts and ends.
     pub(super) production: ProductionId,
     pub(super) moves: Vec<Move>,
 }
@@ -214,7 +213,7 @@ impl<'a> Search<'a> {
                 Aim::Cycle(group, _) if node == start => {
                     let (moves, production) =
                         (self.moves(id, budget)?, self.forest.production(shape));
-                    walks[group] = Some(Walk { top: shape, production, moves });
+                    walks[group] = Some(Walk { production, moves });
                     missing -= 1;
                 }
                 _ if !self.settled.insert((source as u32, node as u32)) => continue,
