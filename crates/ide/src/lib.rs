@@ -19,6 +19,7 @@ mod trial;
 mod value_flow;
 mod verdicts;
 mod view;
+mod wording;
 
 pub use ag_db::{Contents, Disk, Level, Order, Overrides, without_lone_returns};
 pub use ag_frontend::{
@@ -37,3 +38,4 @@ pub use crate::navigation::{
     Dependency, Destination, Fold, FoldKind, Handle, Jump, Value, WorkspaceSymbol,
 };
 pub use crate::semantic_tokens::{SemanticToken, TokenKind};
+pub use crate::wording::plural;

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use ag_ide::{Class, Diagnostic, Level, Overrides, Severity};
+use ag_ide::{Class, Diagnostic, Level, Overrides, Severity, plural};
 use anyhow::Result;
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 
 use super::workspace::Reading;
-use super::{json, plural, print, render, sarif};
+use super::{json, print, render, sarif};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
