@@ -1,0 +1,187 @@
+// VS Code as a user works it. Nothing here waits for a fixed time: each action waits for its
+// effect, and is done again where VS Code may drop it while it is still loading.
+
+import assert from "node:assert/strict";
+import * as fs from "node:fs";
+import * as path from "node:path";
+import { setTimeout } from "node:timers/promises";
+
+import type { FrameLocator, Locator, Page } from "playwright-core";
+
+/** How long anything may take on a busy machine, in milliseconds. */
+export const patience = 1000 * Number(process.env.E2E_PATIENCE ?? 120);
+/** How long one of several attempts may take. */
+const attempt = { timeout: 8_000 };
+
+/** Runs `action` until it does not throw. */
+export async function eventually<T>(action: () => T | Promise<T>): Promise<T> {
+  const deadline = Date.now() + patience;
+  for (;;) {
+    try {
+      return await action();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+      await setTimeout(100);
+    }
+  }
+}
+
+/** Waits until the text of all the matching elements matches. */
+export async function shows(locator: Locator, expected: RegExp): Promise<void> {
+  await eventually(async () => {
+    const text = (await locator.allTextContents()).join("\n");
+    assert.match(text.replaceAll("\u00a0", " "), expected);
+  });
+}
+
+export class Workbench {
+  private text = "";
+
+  constructor(
+    readonly page: Page,
+    private readonly folder: string,
+    private readonly output: string,
+  ) {}
+
+  /** The editor or panel in a column, from 0. */
+  group(column: number): Locator {
+    return this.page.locator(".editor-group-container").nth(column);
+  }
+
+  get statusBar(): Locator {
+    return this.page.locator(".statusbar");
+  }
+
+  /** The page inside the one open webview panel. */
+  get panel(): FrameLocator {
+    return this.page.frameLocator("iframe.webview.ready").frameLocator("#active-frame");
+  }
+
+  async settle(): Promise<void> {
+    await this.page.locator(".explorer-folders-view .monaco-list-row").first().waitFor();
+    await this.command("View: Close Primary Side Bar");
+  }
+
+  /** Types into the quick input, and takes the first entry with the given label. */
+  private async pick(typed: string, label: string): Promise<void> {
+    const widget = this.page.locator(".quick-input-widget");
+    await eventually(async () => {
+      if (!(await widget.isVisible()))
+        await this.page.locator(".command-center-center").click(attempt);
+      await widget.locator("input[type=text]").fill("", attempt);
+      await widget.locator("input[type=text]").fill(typed, attempt);
+      const entries = widget.locator(".monaco-list-row .label-name");
+      await entries.getByText(label, { exact: true }).first().click(attempt);
+    });
+  }
+
+  async command(title: string): Promise<void> {
+    await this.pick(`>${title}`, title);
+  }
+
+  async open(file: string): Promise<void> {
+    this.text = fs.readFileSync(path.join(this.folder, file), "utf8");
+    // A search by name would need ripgrep, which npm does not deliver.
+    await this.pick(path.join(this.folder, file), path.basename(file));
+    await this.page
+      .locator(`.monaco-editor.focused[data-uri$="${file}"] .view-line`)
+      .first()
+      .waitFor();
+  }
+
+  /** Drops all edits, and closes every editor, panel and message. */
+  async reset(): Promise<void> {
+    const tabs = this.page.locator(".editor-group-container .tab");
+    await eventually(async () => {
+      const count = await tabs.count();
+      if (count === 0) return;
+      await tabs.last().click(attempt);
+      await this.command("View: Revert and Close Editor");
+      await tabs.nth(count - 1).waitFor({ state: "detached", ...attempt });
+      assert.equal(await tabs.count(), 0);
+    });
+    await this.command("Notifications: Clear All Notifications");
+  }
+
+  /** Puts the cursor at the `|` of some text of the file last opened, as that is on disk. */
+  async goTo(marked: string): Promise<void> {
+    const start = this.text.indexOf(marked.replace("|", ""));
+    assert.notEqual(start, -1, `the file has no ${marked}`);
+    const above = this.text.slice(0, start + marked.indexOf("|")).split("\n");
+    const [line, column] = [above.length, (above.at(-1)?.length ?? 0) + 1];
+    await eventually(async () => {
+      await this.page.keyboard.press("Escape");
+      await this.group(0).locator(".tab.active").click(attempt);
+      await this.page.keyboard.press("Control+g");
+      const input = this.page.locator(".quick-input-widget input[type=text]");
+      await input.fill(`:${line}:${column}`, attempt);
+      await this.page.getByText(`Go to line ${line} and character ${column}.`).click(attempt);
+      await this.statusBar.getByText(`Ln ${line}, Col ${column}`, { exact: true }).waitFor(attempt);
+    });
+  }
+
+  async type(text: string): Promise<void> {
+    await this.page.keyboard.type(text);
+  }
+
+  async press(key: string, times = 1): Promise<void> {
+    for (let count = 0; count < times; count++) await this.page.keyboard.press(key);
+  }
+
+  /** Presses a key that opens a widget until the widget has the text, and returns it. */
+  private async summon(keys: string[], widget: Locator, text: RegExp): Promise<Locator> {
+    const wanted = widget.filter({ hasText: text }).first();
+    await eventually(async () => {
+      for (const key of ["Escape", ...keys]) await this.press(key);
+      await wanted.waitFor(attempt);
+    });
+    return wanted;
+  }
+
+  hover(text: RegExp): Promise<Locator> {
+    return this.summon(
+      ["Control+k", "Control+i"],
+      this.page.locator(".monaco-hover:visible"),
+      text,
+    );
+  }
+
+  completion(text: RegExp): Promise<Locator> {
+    return this.summon(["Control+Space"], this.page.locator(".suggest-widget.visible"), text);
+  }
+
+  async codeAction(title: RegExp): Promise<void> {
+    const rows = this.page.locator(".action-widget .monaco-list-row.action");
+    const row = await this.summon(["Control+."], rows, title);
+    // The menu ignores the mouse until it has moved, so the keyboard is surer.
+    await eventually(async () => {
+      if ((await row.and(this.page.locator(".focused")).count()) > 0) return;
+      await this.press("ArrowDown");
+      throw new Error(`${title.source} did not get the focus`);
+    });
+    await this.press("Enter");
+  }
+
+  /** Answers the dialog that asks where to save. */
+  async saveAs(file: string): Promise<void> {
+    const dialog = this.page.locator(".quick-input-widget");
+    await dialog.locator(".monaco-list-row").first().waitFor();
+    await eventually(async () => {
+      if (fs.existsSync(file)) return;
+      await dialog.locator("input[type=text]").fill(file, attempt);
+      await dialog.getByRole("button", { name: "OK" }).click(attempt);
+      await dialog.waitFor({ state: "hidden", ...attempt });
+    });
+  }
+
+  async theme(colorScheme: "light" | "dark"): Promise<void> {
+    await this.page.emulateMedia({ colorScheme });
+    await this.page
+      .locator(`.monaco-workbench.${colorScheme === "dark" ? "vs-dark" : "vs"}`)
+      .waitFor();
+  }
+
+  async screenshot(name: string): Promise<void> {
+    await this.page.screenshot({ path: path.join(this.output, `${name}.png`) });
+  }
+}
