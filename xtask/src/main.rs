@@ -4,6 +4,7 @@ mod bench;
 mod code_server;
 mod dist;
 mod e2e;
+mod editors;
 mod workspace;
 
 use clap::Parser;
@@ -18,6 +19,8 @@ enum Task {
     Dist(dist::Dist),
     /// Install the extension into a real VS Code and use it through a browser
     E2e(e2e::E2e),
+    /// Test the set-ups for Neovim and Emacs in those editors
+    Editors(editors::Editors),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -28,5 +31,6 @@ fn main() -> anyhow::Result<()> {
         Task::Bench(bench) => bench.run(&shell),
         Task::Dist(dist) => dist.run(&shell),
         Task::E2e(e2e) => e2e.run(&shell),
+        Task::Editors(editors) => editors.run(&shell),
     }
 }

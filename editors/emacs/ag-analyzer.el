@@ -1,0 +1,37 @@
+;;; ag-analyzer.el --- Attribute grammars with eglot  -*- lexical-binding: t -*-
+
+;;; Commentary:
+
+;; Put this file on your `load-path', and add (require 'ag-analyzer) to your init file.
+
+;;; Code:
+
+(require 'eglot)
+
+;; Eglot takes the language's id from the name of the mode.
+(define-derived-mode agr-mode prog-mode "AGR" (setq-local comment-start "// "))
+(define-derived-mode uuag-mode prog-mode "UUAG" (setq-local comment-start "-- "))
+(define-derived-mode lido-mode prog-mode "LIDO" (setq-local comment-start "% "))
+
+(defclass ag-analyzer-server (eglot-lsp-server) ()
+  :documentation "The ag-analyzer language server.")
+
+(pcase-dolist (`(,pattern ,mode ,hook) '(("\\.agr\\'" agr-mode agr-mode-hook)
+                                         ("\\.l?ag\\'" uuag-mode uuag-mode-hook)
+                                         ("\\.lido\\'" lido-mode lido-mode-hook)))
+  (add-to-list 'auto-mode-alist (cons pattern mode))
+  (add-to-list 'eglot-server-programs `(,mode ag-analyzer-server "ag-analyzer" "lsp"))
+  (add-hook hook #'eglot-ensure))
+
+(cl-defmethod eglot-execute-command
+  ((server ag-analyzer-server) (_command (eql ag-analyzer.showVisitSequence)) arguments)
+  "Show the visit sequence that ARGUMENTS name, for an eglot too old to open SERVER's file."
+  (let* ((place (aref arguments 0))
+         (found (jsonrpc-request server :ag-analyzer/visitSequence
+                                 (list :textDocument (list :uri (plist-get place :uri))
+                                       :position (plist-get place :position)))))
+    (with-help-window "*visit sequence*"
+      (princ (or (plist-get found :text) "There is no production here.")))))
+
+(provide 'ag-analyzer)
+;;; ag-analyzer.el ends here

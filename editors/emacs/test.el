@@ -1,0 +1,51 @@
+;;; test.el --- Uses the set-up as a person would  -*- lexical-binding: t -*-
+
+;; `cargo xtask editors' runs it on grammars/kastens-stack.agr.
+
+(require 'ag-analyzer)
+
+(defun test-wait-for (what condition)
+  (let ((deadline (+ (float-time) 120)))
+    (while (not (funcall condition))
+      (when (> (float-time) deadline) (error "Gave up waiting for %s" what))
+      (accept-process-output nil 0.02))))
+
+(defun test-replace (old new)
+  "Replace OLD by NEW, and do what Emacs does when it is idle."
+  (goto-char (point-min))
+  (search-forward old)
+  (replace-match new t t)
+  (eglot--signal-textDocument/didChange)
+  (flymake-start))
+
+(defun test-circular-p ()
+  (seq-some (lambda (diagnostic)
+              (string-match-p "depends on itself" (flymake-diagnostic-text diagnostic)))
+            (flymake-diagnostics)))
+
+;; Eglot starts after the command that opened the file.
+(run-hooks 'post-command-hook)
+(test-wait-for "the server" #'eglot-managed-p)
+
+(test-replace "Y.a = 1" "Y.a = Y.b")
+(test-wait-for "the cycle" #'test-circular-p)
+(test-replace "Y.a = Y.b" "Y.a = 1")
+(test-wait-for "the cycle to go" (lambda () (not (test-circular-p))))
+
+(search-forward "Y2.c")
+(backward-char)
+(let ((shown ""))
+  (run-hook-wrapped 'eldoc-documentation-functions
+                    (lambda (source)
+                      (funcall source (lambda (text &rest _) (setq shown (concat shown text))))
+                      nil))
+  (test-wait-for "the hover" (lambda () (string-match-p "stack" shown))))
+
+(let ((completing-read-function (lambda (&rest _) "Show visit sequence")))
+  (call-interactively #'eglot-code-actions))
+(with-current-buffer "*visit sequence*"
+  (goto-char (point-min))
+  (search-forward "VISIT"))
+
+(eglot-shutdown (eglot-current-server) nil 120)
+(message "Emacs: diagnostics, hover and visit sequence work")
