@@ -1,0 +1,91 @@
+//! Greedy assignment of attributes to passes that go left to right and right to left in turn.
+//!
+//! Each pass starts from everything that is left, and drops what would be needed before the pass
+//! reaches it, with all that depends on that. Two passes in a row without progress end it. A pass
+//! is linear in the grammar.
+
+use ag_analysis::Step;
+use ag_grammar::{Place, ProductionId};
+use index_vec::{IndexVec, index_vec};
+
+use crate::lifetime::Lifetimes;
+use crate::model::{EntityId, SlotId};
+
+/// Far above any real grammar's; it keeps the cost linear.
+const MOST_PASSES: u32 = 64;
+
+pub(super) type PassOf = IndexVec<EntityId, Option<u32>>;
+
+pub(super) fn assign(lifetimes: Lifetimes<'_>, poll: &dyn Fn()) -> PassOf {
+    let model = lifetimes.model;
+    let mut passes: PassOf = index_vec![None; model.entities.len()];
+    let mut idle = 0;
+    for pass in 1..=MOST_PASSES {
+        poll();
+        let on_cycle = model
+            .entities
+            .iter_enumerated()
+            .filter(|it| it.1.pin == Some(crate::model::Pin::OnCycle));
+        let mut pending: Vec<_> = on_cycle.map(|it| it.0).collect();
+        for id in model.grammar.productions.indices() {
+            collect_too_early(lifetimes, id, &passes, pass, &mut pending);
+        }
+        let mut dropped = index_vec![false; passes.len()];
+        while let Some(entity) = pending.pop() {
+            if std::mem::replace(&mut dropped[entity], true) {
+                continue;
+            }
+            for at in model.inner(entity).chain(model.outer(entity)) {
+                let (context, slot) = (&model.contexts[at.0], model.slot(at));
+                let rules = slot.waiters.iter().chain(&slot.definer);
+                let tied = rules.flat_map(|&rule| &context.rules[rule].defines);
+                pending.extend(tied.map(|&slot| context.slots[slot].entity));
+            }
+        }
+        idle += 1;
+        for (assigned, _) in passes.iter_mut().zip(dropped).filter(|it| it.0.is_none() && !it.1) {
+            (*assigned, idle) = (Some(pass), 0);
+        }
+        if idle == 2 || passes.iter().all(Option::is_some) {
+            break;
+        }
+    }
+    passes
+}
+
+/// How many children a pass has visited when it is done with this one.
+pub(super) fn turn(place: Place, children: usize, pass: u32) -> usize {
+    if pass % 2 == 1 { place.index() } else { children + 1 - place.index() }
+}
+
+/// The inherited attributes of children that need a result of their own or a later child.
+fn collect_too_early(
+    lifetimes: Lifetimes<'_>,
+    id: ProductionId,
+    passes: &PassOf,
+    pass: u32,
+    found: &mut Vec<EntityId>,
+) {
+    let (context, timeline) = lifetimes.at(id);
+    let turn = |slot: SlotId| {
+        let child = context.slots[slot].place().filter(|place| !place.is_lhs());
+        child.map(|place| turn(place, context.symbols.len() - 1, pass))
+    };
+    let mut ready: IndexVec<SlotId, usize> = context
+        .slots
+        .iter_enumerated()
+        .map(|(id, slot)| turn(id).filter(|_| slot.definer.is_none()).unwrap_or(0))
+        .collect();
+    let is_open = |slot: &&SlotId| passes[context.slots[**slot].entity].is_none();
+    for step in &timeline.steps {
+        let Step::Eval(rule) = *step else { continue };
+        let rule = &context.rules[rule];
+        let time = rule.waits.iter().filter(is_open).map(|&slot| ready[slot]).max().unwrap_or(0);
+        for &slot in rule.defines.iter().filter(is_open) {
+            ready[slot] = time;
+            if turn(slot).is_some_and(|turn| turn <= time) {
+                found.push(context.slots[slot].entity);
+            }
+        }
+    }
+}

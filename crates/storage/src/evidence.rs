@@ -1,0 +1,138 @@
+//! The reason for each class, in the grammar's own rules.
+
+use std::collections::VecDeque;
+
+use ag_analysis::{Schedule, Step};
+use ag_grammar::{Grammar, Place, ProductionId};
+use rustc_hash::FxHashSet;
+
+use crate::class::Class;
+use crate::lifetime::Lifetimes;
+use crate::model::{EntityId, Pin, SlotRef};
+use crate::plans::Position;
+use crate::summary::Summaries;
+use crate::{Entity, Instance, Overlap, Reason, Site, Span};
+
+pub(crate) fn reason(
+    lifetimes: Lifetimes<'_>,
+    summaries: &Summaries,
+    entity: EntityId,
+    class: Class,
+) -> Reason {
+    match (class, lifetimes.model.entities[entity].pin) {
+        (Class::None, _) => return Reason::NoValue,
+        (_, Some(Pin::OnCycle)) => return Reason::OnCycle,
+        (_, Some(Pin::HoldsChild)) => return Reason::HoldsChild,
+        _ => {}
+    }
+    let window = lifetimes.window(entity);
+    let span = lifetimes.spanning(entity, window).map(|spanning| {
+        let leave = lifetimes.at(spanning.slot.0).1.section(spanning.start);
+        Box::new(Span { live: instance(lifetimes, spanning.slot), leave })
+    });
+    let clash =
+        if class == Class::Variable { None } else { summaries.clash(lifetimes, entity, window) };
+    let overlap = clash.map(|clash| {
+        let (context, timeline) = lifetimes.at(clash.range.slot.0);
+        let step = timeline.steps[clash.culprit];
+        let stands_in = matches!(step, Step::Eval(rule) if rule >= context.own_rules);
+        let live = instance(lifetimes, clash.range.slot);
+        Box::new(Overlap { live, step: (!stands_in).then_some(step) })
+    });
+    match (overlap, span) {
+        (Some(overlap), Some(span)) if class == Class::Tree => Reason::Crossing(overlap, span),
+        (Some(overlap), span) => Reason::Nested(overlap, span),
+        _ if lifetimes.live_ranges(entity, window).next().is_none() => Reason::NeverRead,
+        (None, span) => Reason::Disjoint(span),
+    }
+}
+
+/// Completes an instance with the neighbours in which it begins first and ends last.
+fn instance(lifetimes: Lifetimes<'_>, at: SlotRef) -> Instance {
+    let model = lifetimes.model;
+    let (slot, timeline) = (model.slot(at), lifetimes.at(at.0).1);
+    let neighbours: Vec<SlotRef> = match slot.place() {
+        Some(Place::LHS) => model.outer(slot.entity).collect(),
+        _ => model.inner(slot.entity).collect(),
+    };
+    let site = |at: SlotRef, position: Position| {
+        let (context, timeline) = lifetimes.at(at.0);
+        let Step::Eval(rule) = timeline.steps[position] else { return None };
+        let site = Site { production: at.0, rule, occurrence: model.slot(at).occurrence };
+        (rule < context.own_rules).then_some(site)
+    };
+    // A neighbour's reference, after the number of crossings that it has made by then.
+    let dated = |other: SlotRef, position: Option<Position>| {
+        let crossed =
+            lifetimes.at(other.0).1.crossings_before(model.slot(other).place()?, position?);
+        Some((crossed, site(other, position?)?))
+    };
+    let definitions = neighbours
+        .iter()
+        .filter_map(|&other| dated(other, lifetimes.at(other.0).1.definition(model.slot(other))));
+    let definition = match timeline.definition(slot) {
+        Some(position) => site(at, position),
+        None => definitions.min_by_key(|dated| dated.0).map(|dated| dated.1),
+    };
+    let uses = neighbours
+        .iter()
+        .rev()
+        .filter_map(|&other| dated(other, lifetimes.at(other.0).1.last_read(model.slot(other))));
+    let own_use = timeline.last_read(slot);
+    let later_use = uses.max_by_key(|dated| dated.0).filter(|&(crossed, _)| {
+        let Some(place) = slot.place() else { return false };
+        let visit = crossed + u32::from(!place.is_lhs());
+        let passes = visit > 0 && own_use < Some(timeline.crossing(place, visit));
+        passes && (slot.definer.is_some() || own_use.is_none())
+    });
+    let last_use = later_use.map(|dated| dated.1).or_else(|| site(at, own_use?));
+    Instance { production: at.0, occurrence: slot.occurrence, definition, last_use }
+}
+
+impl Overlap {
+    /// The nearest rule that defines the other instance during the overlap's step. It searches the
+    /// plans, so it is meant for one answer at a time.
+    pub fn overwriting_rule(&self, grammar: &Grammar, schedule: &Schedule) -> Option<Site> {
+        let Instance { production: home, occurrence: live, .. } = self.live;
+        let entity = Entity::of(home, live);
+        let parents = grammar.parents();
+        let mut seen = FxHashSet::default();
+        let mut pending = VecDeque::from([(home, self.step?)]);
+        let mut is_first = true;
+        while let Some((id, step)) = pending.pop_front() {
+            let production = &grammar.productions[id];
+            let mut follow = |id: ProductionId, from: Option<Step>, to: Step| {
+                let plan = schedule.plans[id].iter().copied();
+                let rest = plan.skip_while(|&step| from.is_some_and(|from| step != from));
+                let steps = rest.skip(usize::from(from.is_some())).take_while(|&step| step != to);
+                pending.extend(steps.map(|step| (id, step)));
+            };
+            match step {
+                Step::Eval(rule) => {
+                    let mut defines = production.rules[rule].defines.iter().copied();
+                    let other = |&o: &_| Entity::of(id, o) == entity && !(is_first && o == live);
+                    if let Some(occurrence) = defines.find(other) {
+                        return Some(Site { production: id, rule, occurrence });
+                    }
+                }
+                Step::Visit(place, visit)
+                    if seen.insert((production.symbol_at(place), visit, 0)) =>
+                {
+                    let from = (visit > 1).then(|| Step::Leave(visit - 1));
+                    for &inner in &grammar.symbols[production.symbol_at(place)].productions {
+                        follow(inner, from, Step::Leave(visit));
+                    }
+                }
+                Step::Leave(visit) if seen.insert((production.lhs, visit, 1)) => {
+                    for &(outer, place) in &parents[production.lhs] {
+                        let to = Step::Visit(place, visit + 1);
+                        follow(outer, Some(Step::Visit(place, visit)), to);
+                    }
+                }
+                Step::Visit(..) | Step::Leave(_) => {}
+            }
+            is_first = false;
+        }
+        None
+    }
+}

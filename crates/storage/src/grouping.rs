@@ -1,0 +1,225 @@
+//! Which entities share a variable or a stack.
+//!
+//! Removing the most copy rules is NP-complete (Farrow and Yellin, appendix), so groups are merged
+//! greedily, starting with the pair that has the most copy rules between them. Variables obey
+//! Kastens' set test (Theorem 1), which holds of a set exactly when it holds of each pair, and what
+//! copy rules leave apart is then packed by first fit. Stacks are merged only where that removes a
+//! rule. GAG's plain first fit is here too, for comparison.
+
+use ag_grammar::ProductionId;
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+
+use crate::Window;
+use crate::above::Frame;
+use crate::below::{Member, Piles, Run};
+use crate::bits::{Matrix, intersect, union};
+use crate::class::{Class, Classes};
+use crate::lifetime::Lifetimes;
+use crate::model::{EntityId, Model};
+use crate::program::copies_removed_below;
+use crate::summary::Summaries;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Policy {
+    LedByCopies,
+    FirstFit,
+}
+
+pub(crate) struct Groups {
+    policy: Policy,
+    /// The pairs that copy rules join, the most often joined first.
+    copies: Vec<(EntityId, EntityId)>,
+    /// Each entity's group, named after one of its members.
+    pub(crate) leader: IndexVec<EntityId, EntityId>,
+    /// Empty except for a leader.
+    pub(crate) members: IndexVec<EntityId, Vec<EntityId>>,
+    pub(crate) windows: IndexVec<EntityId, Option<Window>>,
+}
+
+impl Groups {
+    pub(crate) fn new(lifetimes: Lifetimes<'_>, policy: Policy) -> Groups {
+        let entities = lifetimes.model.entities.indices();
+        let led = policy == Policy::LedByCopies;
+        Groups {
+            policy,
+            copies: if led { copied_pairs(lifetimes.model) } else { vec![] },
+            leader: entities.clone().collect(),
+            members: entities.clone().map(|entity| vec![entity]).collect(),
+            windows: entities.map(|entity| lifetimes.window(entity)).collect(),
+        }
+    }
+
+    /// The leaders of two entities' groups, the larger group first, if they differ.
+    fn apart(&self, first: EntityId, second: EntityId) -> Option<(EntityId, EntityId)> {
+        let (first, second) = (self.leader[first], self.leader[second]);
+        let in_order = self.members[first].len() >= self.members[second].len();
+        (first != second).then_some(if in_order { (first, second) } else { (second, first) })
+    }
+
+    fn merge(&mut self, into: EntityId, from: EntityId) {
+        let moved = std::mem::take(&mut self.members[from]);
+        moved.iter().for_each(|&entity| self.leader[entity] = into);
+        self.members[into].extend(moved);
+    }
+
+    /// Groups the variables of one block, whose classes must be known.
+    pub(crate) fn add_variables(
+        &mut self,
+        lifetimes: Lifetimes<'_>,
+        summaries: &Summaries,
+        classes: &Classes,
+    ) {
+        let block = &summaries.block;
+        let is_variable = |&id: &EntityId| block.contains(id) && classes[id] == Class::Variable;
+        let row = |entity: EntityId| entity.index() - block.0.start;
+        let mut held = Matrix::new(block.0.len(), block);
+        let mut overwritten = held.clone();
+        for entity in block.entities().filter(is_variable) {
+            block.set(held.row_mut(row(entity)), entity, true);
+            summaries.mark_interference(lifetimes, entity, overwritten.row_mut(row(entity)));
+        }
+        let mut try_merge = |groups: &mut Groups, into: EntityId, from: EntityId| {
+            let clash = |a, b| intersect(held.row(row(a)), overwritten.row(row(b)));
+            let fits = !clash(into, from) && !clash(from, into);
+            if fits {
+                for matrix in [&mut held, &mut overwritten] {
+                    let moved = matrix.row(row(from)).to_vec();
+                    union(matrix.row_mut(row(into)), &moved);
+                }
+                groups.merge(into, from);
+            }
+            fits
+        };
+        for index in 0..self.copies.len() {
+            let (first, second) = self.copies[index];
+            if is_variable(&first)
+                && is_variable(&second)
+                && let Some((into, from)) = self.apart(first, second)
+            {
+                try_merge(self, into, from);
+            }
+        }
+        let mut open: Vec<EntityId> = vec![];
+        for entity in block.entities().filter(is_variable) {
+            if self.leader[entity] == entity
+                && !open.iter().any(|&into| try_merge(self, into, entity))
+            {
+                open.push(entity);
+            }
+        }
+    }
+
+    pub(crate) fn add_stacks(&mut self, lifetimes: Lifetimes<'_>, classes: &Classes) {
+        let can_share = |id: EntityId| matches!(classes[id], Class::Below | Class::Above);
+        for index in 0..self.copies.len() {
+            let (first, second) = self.copies[index];
+            if can_share(first)
+                && classes[first] == classes[second]
+                && let Some((into, from)) = self.apart(first, second)
+                && self.gain(lifetimes, classes[first], into, from).is_some_and(|gain| gain > 0)
+            {
+                self.merge(into, from);
+            }
+        }
+        if self.policy == Policy::FirstFit {
+            let mut open: Vec<EntityId> = vec![];
+            for entity in classes.indices().filter(|&entity| can_share(entity)) {
+                let class = classes[entity];
+                let fits = |&into: &EntityId| {
+                    classes[into] == class && self.gain(lifetimes, class, into, entity).is_some()
+                };
+                match open.iter().copied().find(fits) {
+                    Some(into) => self.merge(into, entity),
+                    None => open.push(entity),
+                }
+            }
+        }
+    }
+
+    /// How many more copy rules one stack for both groups removes; `None` if they cannot share.
+    fn gain(
+        &self,
+        lifetimes: Lifetimes<'_>,
+        class: Class,
+        into: EntityId,
+        from: EntityId,
+    ) -> Option<isize> {
+        let model = lifetimes.model;
+        // A production finds its left side's attribute on top, so a symbol has one to a stack.
+        let attributes = self.members[from].iter().filter_map(|&entity| model.attribute(entity));
+        let mut siblings = attributes.flat_map(|attribute| model.attributes(attribute.symbol));
+        if siblings.any(|sibling| self.leader[sibling.index()] == into) {
+            return None;
+        }
+        let mut homes: Vec<_> = self.members[from].iter().flat_map(|&id| model.homes(id)).collect();
+        homes.sort_unstable();
+        homes.dedup();
+        let mut gain = 0;
+        for home in homes {
+            let old = self.members_in(model, home, &[into]);
+            if old.is_empty() {
+                continue;
+            }
+            let removed = |members: &[Member]| removed_copies(lifetimes, home, class, members);
+            gain += removed(&self.members_in(model, home, &[into, from]))?;
+            if self.policy == Policy::LedByCopies {
+                gain -= removed(&old)? + removed(&self.members_in(model, home, &[from]))?;
+            }
+        }
+        Some(gain)
+    }
+
+    fn members_in(&self, model: &Model<'_>, id: ProductionId, leaders: &[EntityId]) -> Vec<Member> {
+        let slots = model.contexts[id].slots.iter_enumerated();
+        let slots = slots.filter(|(_, slot)| leaders.contains(&self.leader[slot.entity]));
+        slots.map(|(id, slot)| (id, self.windows[slot.entity])).collect()
+    }
+
+    /// The slots of a context that are on stacks, by group.
+    pub(crate) fn stacks_in(
+        &self,
+        model: &Model<'_>,
+        id: ProductionId,
+        classes: &Classes,
+    ) -> Vec<(EntityId, Vec<Member>)> {
+        let slots = model.contexts[id].slots.iter_enumerated();
+        let stacked = slots.filter(|(_, slot)| {
+            matches!(classes[slot.entity], Class::Below | Class::Above | Class::Piled)
+        });
+        let mut all: Vec<_> = stacked
+            .map(|(id, slot)| (self.leader[slot.entity], (id, self.windows[slot.entity])))
+            .collect();
+        all.sort_by_key(|entry| entry.0);
+        let groups = all.chunk_by(|a, b| a.0 == b.0);
+        groups.map(|group| (group[0].0, group.iter().map(|entry| entry.1).collect())).collect()
+    }
+}
+
+/// `None` if the members do not keep to the discipline of a stack.
+fn removed_copies(
+    lifetimes: Lifetimes<'_>,
+    id: ProductionId,
+    class: Class,
+    members: &[Member],
+) -> Option<isize> {
+    if class == Class::Above {
+        return Some(Frame::new(lifetimes, id, members).removed.len() as isize);
+    }
+    let run = Run::new(lifetimes, id, members, &Piles::default());
+    run.play(false, |_, _| {}).ok()?;
+    Some(copies_removed_below(&lifetimes.model.contexts[id], members, &run).count() as isize)
+}
+
+fn copied_pairs(model: &Model<'_>) -> Vec<(EntityId, EntityId)> {
+    let mut counts: FxHashMap<_, usize> = FxHashMap::default();
+    for context in &model.contexts {
+        for (target, source) in context.rules.iter().filter_map(|rule| rule.copy()) {
+            let [target, source] = [target, source].map(|slot| context.slots[slot].entity);
+            *counts.entry((target.min(source), target.max(source))).or_default() += 1;
+        }
+    }
+    let mut pairs: Vec<_> = counts.into_iter().collect();
+    pairs.sort_unstable_by_key(|&(pair, count)| (std::cmp::Reverse(count), pair));
+    pairs.into_iter().map(|(pair, _)| pair).collect()
+}

@@ -1,0 +1,147 @@
+//! When the instances of an attribute are live.
+//!
+//! An instance belongs to two productions: the *outer* one, where its symbol is a child, and the
+//! *inner* one, where it is the left side. Kastens ("Lifetime Analysis for Attributes", section 3)
+//! marks its definition in one and its last use in the other. Normal form is not assumed here, so
+//! either may hold the last use. Any outer production can meet any inner one, so each side needs to
+//! know only the extreme visits in which the other touches the attribute.
+
+use std::ops::Range;
+
+use ag_analysis::Step;
+use ag_grammar::{Kind, Place, ProductionId};
+
+use crate::Window;
+use crate::model::{Context, EntityId, Model, SlotRef};
+use crate::plans::{Plans, Position, Timeline};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Lifetimes<'a> {
+    pub(crate) model: &'a Model<'a>,
+    pub(crate) plans: &'a Plans,
+}
+
+/// The steps of one context that run, in some tree, while an instance is live.
+#[derive(Debug, Clone)]
+pub(crate) struct LiveRange {
+    pub(crate) slot: SlotRef,
+    /// Where this context defines it, if it does.
+    pub(crate) definition: Option<Position>,
+    /// The end is the step that reads it last, or passes it on for the last time.
+    pub(crate) steps: Range<Position>,
+    /// From here on only the neighbour may still need it, and answers for its own steps.
+    handed_over: Position,
+}
+
+/// An instance that is live at a leave of its outer production: a significant one.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Spanning {
+    pub(crate) slot: SlotRef,
+    pub(crate) start: Position,
+    pub(crate) end: Position,
+}
+
+impl<'a> Lifetimes<'a> {
+    pub(crate) fn at(self, context: ProductionId) -> (&'a Context, &'a Timeline) {
+        (&self.model.contexts[context], &self.plans.timelines[context])
+    }
+
+    /// `None` for a local, and for an inherited attribute that no inner production reads.
+    pub(crate) fn window(self, entity: EntityId) -> Option<Window> {
+        let mut window = Window { first: u32::MAX, last: 0 };
+        for inner in self.model.inner(entity) {
+            let (slot, timeline) = (self.model.slot(inner), &self.plans.timelines[inner.0]);
+            for position in timeline.definition(slot).into_iter().chain(timeline.reads(slot)) {
+                let section = timeline.section(position);
+                window = Window { first: window.first.min(section), last: window.last.max(section) }
+            }
+        }
+        (window.last > 0).then_some(window)
+    }
+
+    /// The first and last step of an outer production that touch an instance.
+    pub(crate) fn extent(self, outer: SlotRef, window: Option<Window>) -> (Position, Position) {
+        let (slot, timeline) = (self.model.slot(outer), &self.plans.timelines[outer.0]);
+        let visits = slot.place().zip(window).map(|(place, window)| {
+            [window.first, window.last].map(|visit| timeline.crossing(place, visit))
+        });
+        let own = timeline.definition(slot).into_iter().chain(timeline.reads(slot));
+        let all = own.chain(visits.into_iter().flatten());
+        all.fold((Position::MAX, 0), |(start, end), at| (start.min(at), end.max(at)))
+    }
+
+    /// Kastens' stack condition (section 4) fails exactly where this finds something.
+    pub(crate) fn spanning(self, entity: EntityId, window: Option<Window>) -> Option<Spanning> {
+        self.model.outer(entity).find_map(|slot| {
+            let timeline = &self.plans.timelines[slot.0];
+            if timeline.crossings(Place::LHS).len() == 1 {
+                return None;
+            }
+            let (start, end) = self.extent(slot, window);
+            let spans = timeline.section(start) != timeline.section(end);
+            spans.then_some(Spanning { slot, start, end })
+        })
+    }
+
+    pub(crate) fn live_ranges(
+        self,
+        entity: EntityId,
+        window: Option<Window>,
+    ) -> impl Iterator<Item = LiveRange> {
+        let reach = self.reach(entity);
+        let inner = self.model.inner(entity).map(move |slot| self.live_range(slot, reach));
+        let outer = self.model.outer(entity).map(move |slot| {
+            let defines = self.model.slot(slot).definer.is_some();
+            self.live_range(slot, window.map(|w| if defines { w.last } else { w.first }))
+        });
+        inner.chain(outer).flatten()
+    }
+
+    /// The earliest visit at which an inherited attribute has its value, or the latest after which
+    /// a synthesized one is read from outside.
+    pub(crate) fn reach(self, entity: EntityId) -> Option<u32> {
+        let kind = self.model.kind(entity)?;
+        let visits = self.model.outer(entity).filter_map(|outer| {
+            let (slot, timeline) = (self.model.slot(outer), &self.plans.timelines[outer.0]);
+            let touch = timeline.definition(slot).or_else(|| timeline.last_read(slot))?;
+            Some(timeline.crossings_before(slot.place()?, touch))
+        });
+        match kind {
+            Kind::Inherited => visits.min().map(|before| before + 1),
+            Kind::Synthesized => visits.max(),
+        }
+    }
+
+    /// `visit` is the extreme one in which the neighbour needs the value, or else defines it.
+    fn live_range(self, at: SlotRef, visit: Option<u32>) -> Option<LiveRange> {
+        let (slot, timeline) = (self.model.slot(at), &self.plans.timelines[at.0]);
+        let (definition, last_read) = (timeline.definition(slot), timeline.last_read(slot));
+        let neighbour = slot.place().zip(visit);
+        if let Some(start) = definition {
+            let passed = neighbour.map(|(place, visit)| timeline.crossing(place, visit));
+            let steps = start + 1..last_read.max(passed)?;
+            let handed_over = last_read.unwrap_or(0);
+            return Some(LiveRange { slot: at, definition, steps, handed_over });
+        }
+        let start = match neighbour? {
+            (Place::LHS, visit) => timeline.section_start(visit),
+            (place, visit) => timeline.crossing(place, visit) + 1,
+        };
+        Some(LiveRange { slot: at, definition, steps: start..last_read?, handed_over: 0 })
+    }
+
+    /// The steps of a range, less those for which the neighbour answers.
+    pub(crate) fn steps(self, range: &LiveRange) -> impl Iterator<Item = (Position, Step)> {
+        let place = self.model.slot(range.slot).place();
+        let steps = &self.plans.timelines[range.slot.0].steps;
+        let all = range.steps.clone().map(|position| (position, steps[position]));
+        all.filter(move |&(position, step)| {
+            let crosses = match step {
+                Step::Eval(_) => false,
+                Step::Visit(child, _) => place == Some(child),
+                Step::Leave(_) => place == Some(Place::LHS),
+            };
+            !crosses || position < range.handed_over
+        })
+    }
+}

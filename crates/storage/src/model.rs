@@ -1,0 +1,362 @@
+//! The grammar as lifetime analysis sees it: dense, cross-referenced and complete.
+//!
+//! What a grammar leaves open is filled in, so that no later step has special cases. A root gets a
+//! context for its caller, a symbol without productions gets a leaf that reads all it inherits, and
+//! a missing rule gets a stand-in without arguments. Their ids follow the grammar's own.
+
+use std::ops::Range;
+
+use ag_analysis::Evaluation;
+use ag_grammar::{
+    AttributeId, Grammar, Kind, LocalId, Occurrence, Place, Production, ProductionId, RuleId,
+    SymbolId,
+};
+use index_vec::{IndexVec, index_vec};
+use smallvec::SmallVec;
+
+use crate::Entity;
+
+index_vec::define_index_type! {
+    /// The attributes under their own numbers, then all locals.
+    pub(crate) struct EntityId = u32;
+}
+index_vec::define_index_type! {
+    /// An occurrence in one context.
+    pub(crate) struct SlotId = u32;
+}
+
+pub(crate) struct Model<'g> {
+    pub(crate) grammar: &'g Grammar,
+    pub(crate) contexts: IndexVec<ProductionId, Context>,
+    pub(crate) entities: IndexVec<EntityId, EntityInfo>,
+    /// One more than the grammar's symbols: the last is the callers' left side.
+    pub(crate) symbols: IndexVec<SymbolId, SymbolInfo>,
+}
+
+#[derive(Default, Clone)]
+pub(crate) struct SymbolInfo {
+    pub(crate) productions: Vec<ProductionId>,
+    pub(crate) parents: Vec<(ProductionId, Place)>,
+}
+
+pub(crate) struct EntityInfo {
+    pub(crate) entity: Entity,
+    pub(crate) has_value: bool,
+    pub(crate) pin: Option<Pin>,
+}
+
+/// Why a value stays in the tree under any plan.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pin {
+    OnCycle,
+    HoldsChild,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Production,
+    Caller,
+    Leaf,
+}
+
+pub(crate) struct Context {
+    pub(crate) origin: Origin,
+    /// By place.
+    pub(crate) symbols: Vec<SymbolId>,
+    /// The first slot of each place, then of the locals.
+    bases: Vec<usize>,
+    pub(crate) slots: IndexVec<SlotId, Slot>,
+    pub(crate) rules: IndexVec<RuleId, Computation>,
+    /// How many of the rules are the grammar's own.
+    pub(crate) own_rules: usize,
+    /// Orderings whose second part is an input, so that no rule can wait for the first.
+    pub(crate) gates: Vec<(SlotId, SlotId)>,
+    /// Higher-order children, with the locals that hold them.
+    pub(crate) computed: Vec<(Place, SlotId)>,
+}
+
+pub(crate) struct Slot {
+    pub(crate) entity: EntityId,
+    pub(crate) occurrence: Occurrence,
+    /// `None` for an input.
+    pub(crate) definer: Option<RuleId>,
+    pub(crate) readers: SmallVec<[RuleId; 4]>,
+    /// The readers, and the rules that only come after it.
+    pub(crate) waiters: SmallVec<[RuleId; 4]>,
+}
+
+impl Slot {
+    pub(crate) fn place(&self) -> Option<Place> {
+        match self.occurrence {
+            Occurrence::Attribute(place, _) => Some(place),
+            Occurrence::Local(_) => None,
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Computation {
+    pub(crate) defines: SmallVec<[SlotId; 4]>,
+    pub(crate) uses: SmallVec<[SlotId; 4]>,
+    pub(crate) waits: SmallVec<[SlotId; 4]>,
+    pub(crate) is_copy: bool,
+}
+
+impl Computation {
+    /// Target and source.
+    pub(crate) fn copy(&self) -> Option<(SlotId, SlotId)> {
+        match (self.is_copy, &self.defines[..], &self.uses[..]) {
+            (true, &[target], &[source]) => Some((target, source)),
+            _ => None,
+        }
+    }
+}
+
+pub(crate) type SlotRef = (ProductionId, SlotId);
+
+impl<'g> Model<'g> {
+    pub(crate) fn of(evaluation: &'g Evaluation) -> Model<'g> {
+        let grammar: &Grammar = &evaluation.grammar;
+        let attributes = grammar.attributes.iter_enumerated().map(|(id, attribute)| EntityInfo {
+            entity: Entity::Attribute(id),
+            has_value: attribute.has_value,
+            pin: evaluation.on_cycle[id].then_some(Pin::OnCycle),
+        });
+        let mut model = Model {
+            grammar,
+            contexts: IndexVec::with_capacity(grammar.productions.len() + 1),
+            entities: attributes.collect(),
+            symbols: index_vec![SymbolInfo::default(); grammar.symbols.len() + 1],
+        };
+        for (id, production) in grammar.productions.iter_enumerated() {
+            model.add_production(id, production);
+        }
+        for symbol in grammar.symbols.indices() {
+            if model.symbols[symbol].productions.is_empty() {
+                model.add_boundary(Origin::Leaf, vec![symbol]);
+            }
+        }
+        let mut called: IndexVec<SymbolId, bool> =
+            model.symbols.iter().map(|symbol| symbol.parents.is_empty()).collect();
+        grammar.roots.iter().for_each(|&root| called[root] = true);
+        for symbol in grammar.symbols.indices().filter(|&symbol| called[symbol]) {
+            model.add_boundary(Origin::Caller, vec![grammar.symbols.next_idx(), symbol]);
+        }
+        model
+    }
+
+    fn add_production(&mut self, id: ProductionId, production: &Production) {
+        let grammar = self.grammar;
+        let symbols = production.places().map(|(_, symbol)| symbol).collect();
+        let mut context = self.context(Origin::Production, symbols);
+        for (local, info) in production.locals.iter_enumerated() {
+            let entity = Entity::Local(id, local);
+            let entity =
+                self.entities.push(EntityInfo { entity, has_value: info.has_value, pin: None });
+            context.add_slot(entity, Occurrence::Local(local));
+        }
+        context.rules.reserve(production.rules.len());
+        for rule in &production.rules {
+            let slot = |occurrence: &Occurrence| context.slot(grammar, *occurrence);
+            for lazy in &rule.lazy {
+                self.entities[context.slots[slot(lazy)].entity].pin = Some(Pin::OnCycle);
+            }
+            let computation = Computation {
+                defines: rule.defines.iter().map(slot).collect(),
+                uses: rule.uses.iter().map(slot).collect(),
+                waits: rule.uses.iter().chain(&rule.after).map(slot).collect(),
+                is_copy: rule.is_copy,
+            };
+            context.add_rule(computation);
+        }
+        context.own_rules = context.rules.len();
+        context.supply_outputs(grammar);
+        for ordering in &production.orderings {
+            let [first, then] = [ordering.first, ordering.then].map(|o| context.slot(grammar, o));
+            context.add_ordering(first, then);
+        }
+        for (index, child) in production.children.iter().enumerate() {
+            if let Some(local) = child.computed_by {
+                let slot = context.local(local);
+                self.entities[context.slots[slot].entity].pin = Some(Pin::HoldsChild);
+                context.computed.push((Place::child(index), slot));
+            }
+        }
+        self.add_context(context);
+    }
+
+    /// A context that reads each input and defines each output by a rule of its own.
+    fn add_boundary(&mut self, origin: Origin, symbols: Vec<SymbolId>) {
+        let mut context = self.context(origin, symbols);
+        for slot in context.slots.indices() {
+            let mut rule = Computation::default();
+            if self.grammar.is_output(context.slots[slot].occurrence) {
+                rule.defines.push(slot);
+            } else {
+                rule.uses.push(slot);
+                rule.waits.push(slot);
+            }
+            context.add_rule(rule);
+        }
+        self.add_context(context);
+    }
+
+    fn context(&self, origin: Origin, symbols: Vec<SymbolId>) -> Context {
+        let size = symbols.iter().map(|&symbol| self.attributes(symbol).len()).sum();
+        let mut context = Context {
+            origin,
+            symbols: vec![],
+            bases: vec![0],
+            slots: IndexVec::with_capacity(size),
+            rules: IndexVec::new(),
+            own_rules: 0,
+            gates: vec![],
+            computed: vec![],
+        };
+        for (place, &symbol) in symbols.iter().enumerate() {
+            for &attribute in self.attributes(symbol) {
+                let occurrence = Occurrence::Attribute(Place(place as u32), attribute);
+                context.add_slot(EntityId::new(attribute.index()), occurrence);
+            }
+            context.bases.push(context.slots.len());
+        }
+        Context { symbols, ..context }
+    }
+
+    fn add_context(&mut self, context: Context) {
+        let id = self.contexts.next_idx();
+        self.symbols[context.lhs()].productions.push(id);
+        for (place, symbol) in context.children() {
+            self.symbols[symbol].parents.push((id, place));
+        }
+        self.contexts.push(context);
+    }
+
+    pub(crate) fn attributes(&self, symbol: SymbolId) -> &'g [AttributeId] {
+        self.grammar.symbols.get(symbol).map_or(&[], |symbol| &symbol.attributes)
+    }
+
+    pub(crate) fn attribute(&self, entity: EntityId) -> Option<&'g ag_grammar::Attribute> {
+        self.grammar.attributes.raw.get(entity.index())
+    }
+
+    pub(crate) fn kind(&self, entity: EntityId) -> Option<Kind> {
+        self.attribute(entity).map(|attribute| attribute.kind)
+    }
+
+    pub(crate) fn slot(&self, (context, slot): SlotRef) -> &Slot {
+        &self.contexts[context].slots[slot]
+    }
+
+    /// An attribute's occurrences on left sides.
+    pub(crate) fn inner(&self, entity: EntityId) -> impl Iterator<Item = SlotRef> {
+        let (contexts, index) = match self.attribute(entity) {
+            Some(attribute) => (&self.symbols[attribute.symbol].productions[..], attribute.index),
+            None => (&[][..], 0),
+        };
+        contexts.iter().map(move |&context| (context, SlotId::new(index)))
+    }
+
+    /// An attribute's occurrences on right sides, or a local's only one.
+    pub(crate) fn outer(&self, entity: EntityId) -> impl Iterator<Item = SlotRef> {
+        let (parents, index, local) = match self.entities[entity].entity {
+            Entity::Attribute(attribute) => {
+                let attribute = &self.grammar.attributes[attribute];
+                (&self.symbols[attribute.symbol].parents[..], attribute.index, None)
+            }
+            Entity::Local(context, local) => {
+                (&[][..], 0, Some((context, self.contexts[context].local(local))))
+            }
+        };
+        let at = move |&(context, place): &(ProductionId, Place)| {
+            (context, SlotId::new(self.contexts[context].bases[place.index()] + index))
+        };
+        parents.iter().map(at).chain(local)
+    }
+
+    /// The contexts in which an entity occurs, in order.
+    pub(crate) fn homes(&self, entity: EntityId) -> Vec<ProductionId> {
+        let mut homes: Vec<_> = self.inner(entity).chain(self.outer(entity)).map(|s| s.0).collect();
+        homes.sort_unstable();
+        homes.dedup();
+        homes
+    }
+}
+
+impl Context {
+    pub(crate) fn lhs(&self) -> SymbolId {
+        self.symbols[0]
+    }
+
+    pub(crate) fn children(&self) -> impl Iterator<Item = (Place, SymbolId)> {
+        self.symbols[1..].iter().enumerate().map(|(index, &symbol)| (Place::child(index), symbol))
+    }
+
+    pub(crate) fn slots_at(&self, place: Place) -> impl Iterator<Item = SlotId> + use<> {
+        let range: Range<usize> = self.bases[place.index()]..self.bases[place.index() + 1];
+        range.map(SlotId::new)
+    }
+
+    /// The slots of one entity.
+    pub(crate) fn slots_of(&self, model: &Model<'_>, entity: EntityId) -> SmallVec<[SlotId; 4]> {
+        match model.entities[entity].entity {
+            Entity::Local(_, local) => {
+                let slot = self.local(local);
+                let here = self.slots.get(slot).is_some_and(|slot| slot.entity == entity);
+                here.then_some(slot).into_iter().collect()
+            }
+            Entity::Attribute(attribute) => {
+                let attribute = &model.grammar.attributes[attribute];
+                let places = self.symbols.iter().zip(&self.bases);
+                let places = places.filter(|(symbol, _)| **symbol == attribute.symbol);
+                places.map(|(_, base)| SlotId::new(base + attribute.index)).collect()
+            }
+        }
+    }
+
+    fn local(&self, local: LocalId) -> SlotId {
+        SlotId::new(self.bases[self.symbols.len()] + local.index())
+    }
+
+    pub(crate) fn slot(&self, grammar: &Grammar, occurrence: Occurrence) -> SlotId {
+        match occurrence {
+            Occurrence::Attribute(place, attribute) => {
+                SlotId::new(self.bases[place.index()] + grammar.attributes[attribute].index)
+            }
+            Occurrence::Local(local) => self.local(local),
+        }
+    }
+
+    fn add_slot(&mut self, entity: EntityId, occurrence: Occurrence) {
+        let (readers, waiters) = Default::default();
+        self.slots.push(Slot { entity, occurrence, definer: None, readers, waiters });
+    }
+
+    fn add_rule(&mut self, rule: Computation) {
+        let id = self.rules.next_idx();
+        rule.defines.iter().for_each(|&slot| self.slots[slot].definer = Some(id));
+        rule.uses.iter().for_each(|&slot| self.slots[slot].readers.push(id));
+        rule.waits.iter().for_each(|&slot| self.slots[slot].waiters.push(id));
+        self.rules.push(rule);
+    }
+
+    fn supply_outputs(&mut self, grammar: &Grammar) {
+        for id in self.slots.indices() {
+            let slot = &self.slots[id];
+            if slot.definer.is_none() && grammar.is_output(slot.occurrence) {
+                self.add_rule(Computation { defines: [id][..].into(), ..Computation::default() });
+            }
+        }
+    }
+
+    fn add_ordering(&mut self, first: SlotId, then: SlotId) {
+        match self.slots[then].definer {
+            None => self.gates.push((first, then)),
+            Some(rule) if self.slots[first].definer == Some(rule) => {}
+            Some(rule) => {
+                self.rules[rule].waits.push(first);
+                self.slots[first].waiters.push(rule);
+            }
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! A schedule in the form that answers "when?" in constant time.
+
+use ag_analysis::{Schedule, Step, Visit};
+use ag_grammar::{AttributeId, Kind, Occurrence, Place, ProductionId, RuleId, SymbolId};
+use index_vec::{IndexVec, index_vec};
+use smallvec::SmallVec;
+
+use crate::model::{Context, Model, Origin, Slot};
+
+/// An index into a plan.
+pub(crate) type Position = usize;
+
+#[derive(Clone)]
+pub(crate) struct Plans {
+    pub(crate) visits: IndexVec<SymbolId, u32>,
+    pub(crate) visit_of: IndexVec<AttributeId, u32>,
+    pub(crate) timelines: IndexVec<ProductionId, Timeline>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Timeline {
+    pub(crate) steps: Vec<Step>,
+    rule_at: IndexVec<RuleId, Position>,
+    /// The steps at which control passes to each place's neighbour, place after place.
+    crossings: SmallVec<[Position; 8]>,
+    starts: SmallVec<[usize; 6]>,
+}
+
+impl Timeline {
+    /// Numbers the visits and leaves afresh.
+    pub(crate) fn new(context: &Context, mut steps: Vec<Step>) -> Timeline {
+        let mut starts: SmallVec<_> = smallvec::smallvec![0; context.symbols.len() + 1];
+        for step in &mut steps {
+            let (place, number) = match step {
+                Step::Eval(_) => continue,
+                Step::Visit(place, number) => (*place, number),
+                Step::Leave(number) => (Place::LHS, number),
+            };
+            starts[place.index() + 1] += 1;
+            *number = starts[place.index() + 1] as u32;
+        }
+        for place in 1..starts.len() {
+            starts[place] += starts[place - 1];
+        }
+        let mut crossings: SmallVec<_> = smallvec::smallvec![0; starts[starts.len() - 1]];
+        let mut rule_at = index_vec![0; context.rules.len()];
+        for (position, step) in steps.iter().enumerate() {
+            match *step {
+                Step::Eval(rule) => rule_at[rule] = position,
+                Step::Visit(place, number) => {
+                    crossings[starts[place.index()] + number as usize - 1] = position;
+                }
+                Step::Leave(number) => crossings[number as usize - 1] = position,
+            }
+        }
+        Timeline { steps, rule_at, crossings, starts }
+    }
+
+    /// The visits to a child, or for the left side the leaves.
+    pub(crate) fn crossings(&self, place: Place) -> &[Position] {
+        &self.crossings[self.starts[place.index()]..self.starts[place.index() + 1]]
+    }
+
+    pub(crate) fn crossing(&self, place: Place, visit: u32) -> Position {
+        self.crossings(place)[visit as usize - 1]
+    }
+
+    pub(crate) fn crossings_before(&self, place: Place, position: Position) -> u32 {
+        self.crossings(place).partition_point(|&crossing| crossing < position) as u32
+    }
+
+    pub(crate) fn leave(&self, visit: u32) -> Position {
+        self.crossing(Place::LHS, visit)
+    }
+
+    /// The visit of the left side in which a step runs.
+    pub(crate) fn section(&self, position: Position) -> u32 {
+        self.crossings_before(Place::LHS, position) + 1
+    }
+
+    pub(crate) fn section_start(&self, visit: u32) -> Position {
+        if visit == 1 { 0 } else { self.leave(visit - 1) + 1 }
+    }
+
+    pub(crate) fn position(&self, step: Step) -> Position {
+        match step {
+            Step::Eval(rule) => self.rule_at[rule],
+            Step::Visit(place, visit) => self.crossing(place, visit),
+            Step::Leave(visit) => self.leave(visit),
+        }
+    }
+
+    pub(crate) fn definition(&self, slot: &Slot) -> Option<Position> {
+        slot.definer.map(|rule| self.rule_at[rule])
+    }
+
+    pub(crate) fn reads(&self, slot: &Slot) -> impl Iterator<Item = Position> {
+        slot.readers.iter().map(|&rule| self.rule_at[rule])
+    }
+
+    pub(crate) fn last_read(&self, slot: &Slot) -> Option<Position> {
+        self.reads(slot).max()
+    }
+}
+
+impl Plans {
+    pub(crate) fn new(model: &Model<'_>, schedule: &Schedule) -> Plans {
+        let counts = schedule.partitions.iter().map(|partition| partition.len() as u32);
+        let mut plans = Plans {
+            visits: counts.chain([1]).collect(),
+            visit_of: index_vec![1; model.grammar.attributes.len()],
+            timelines: IndexVec::with_capacity(model.contexts.len()),
+        };
+        for (visit, number) in schedule.partitions.iter().flat_map(|visits| visits.iter().zip(1..))
+        {
+            for &attribute in visit.inherited.iter().chain(&visit.synthesized) {
+                plans.visit_of[attribute] = number;
+            }
+        }
+        for (id, context) in model.contexts.iter_enumerated() {
+            let timeline = match schedule.plans.get(id) {
+                Some(plan) => Timeline::new(context, plans.with_stand_ins(context, plan)),
+                None => plans.boundary_timeline(context),
+            };
+            plans.timelines.push(timeline);
+        }
+        plans
+    }
+
+    /// Puts each stand-in for a missing rule just before the first step that needs its value.
+    fn with_stand_ins(&self, context: &Context, plan: &[Step]) -> Vec<Step> {
+        if context.rules.len() == context.own_rules {
+            return plan.to_vec();
+        }
+        let timeline = Timeline::new(context, plan.to_vec());
+        let stand_ins =
+            context.rules.iter_enumerated().skip(context.own_rules).map(|(id, rule)| {
+                let slot = &context.slots[rule.defines[0]];
+                let due = match slot.occurrence {
+                    Occurrence::Attribute(place, attribute) => {
+                        timeline.crossing(place, self.visit_of[attribute])
+                    }
+                    Occurrence::Local(_) => plan.len() - 1,
+                };
+                let waiters = slot.waiters.iter().filter(|rule| rule.index() < context.own_rules);
+                let needed = waiters.map(|&rule| timeline.rule_at[rule]).fold(due, Position::min);
+                (2 * needed, Step::Eval(id))
+            });
+        let own = plan.iter().enumerate().map(|(position, &step)| (2 * position + 1, step));
+        let mut steps: Vec<_> = own.chain(stand_ins).collect();
+        steps.sort_by_key(|&(key, _)| key);
+        steps.into_iter().map(|(_, step)| step).collect()
+    }
+
+    /// The plan of a caller or a leaf, which handles each attribute exactly in its visit.
+    pub(crate) fn boundary_timeline(&self, context: &Context) -> Timeline {
+        let is_caller = context.origin == Origin::Caller;
+        let rules = |visit: u32, outputs: bool| {
+            let due = context.slots.iter().enumerate().filter(move |(_, slot)| {
+                let visit_of = slot.occurrence.attribute().map(|id| self.visit_of[id]);
+                visit_of == Some(visit) && slot.definer.is_some() == outputs
+            });
+            due.map(|(rule, _)| Step::Eval(RuleId::new(rule)))
+        };
+        let mut steps = vec![];
+        for visit in 1..=self.visits[context.symbols[usize::from(is_caller)]] {
+            steps.extend(rules(visit, is_caller));
+            steps.extend(is_caller.then_some(Step::Visit(Place::child(0), visit)));
+            steps.extend(rules(visit, !is_caller));
+            steps.extend((!is_caller).then_some(Step::Leave(visit)));
+        }
+        steps.extend(is_caller.then_some(Step::Leave(1)));
+        Timeline::new(context, steps)
+    }
+
+    /// The step after which a slot has its value; `None` if it has it from the start.
+    pub(crate) fn producer(&self, context: ProductionId, slot: &Slot) -> Option<Position> {
+        let timeline = &self.timelines[context];
+        match (timeline.definition(slot), slot.occurrence) {
+            (None, Occurrence::Attribute(place, attribute)) => {
+                let visit = self.visit_of[attribute] - u32::from(place.is_lhs());
+                (visit > 0).then(|| timeline.crossing(place, visit))
+            }
+            (definition, _) => definition,
+        }
+    }
+
+    pub(crate) fn to_schedule(&self, model: &Model<'_>) -> Schedule {
+        let grammar = model.grammar;
+        let partitions = grammar.symbols.iter_enumerated().map(|(id, symbol)| {
+            let mut visits = vec![Visit::default(); self.visits[id] as usize];
+            for &attribute in &symbol.attributes {
+                let visit = &mut visits[self.visit_of[attribute] as usize - 1];
+                match grammar.attributes[attribute].kind {
+                    Kind::Inherited => visit.inherited.push(attribute),
+                    Kind::Synthesized => visit.synthesized.push(attribute),
+                }
+            }
+            visits
+        });
+        let plans = grammar.productions.iter_enumerated().map(|(id, production)| {
+            let stands_in =
+                |step: &Step| matches!(step, Step::Eval(rule) if *rule >= production.rules.len());
+            self.timelines[id].steps.iter().copied().filter(|step| !stands_in(step)).collect()
+        });
+        Schedule { partitions: partitions.collect(), plans: plans.collect() }
+    }
+}

@@ -1,0 +1,441 @@
+//! Changes to a schedule that keep it valid, and can be undone.
+//!
+//! A step that moves drags along what it depends on (or, moving later, what depends on it). Where
+//! that reaches an input of the production, the attribute changes its visit instead, which in turn
+//! moves steps in the neighbouring productions. One change moves everything the same way, so it
+//! ends.
+
+use ag_analysis::{Budget, OutOfBudget, Precedence, Step};
+use ag_grammar::{AttributeId, Kind, Occurrence, Place, ProductionId, RuleId, SymbolId};
+use smallvec::SmallVec;
+
+use crate::lifetime::Lifetimes;
+use crate::model::{Context, EntityId, Model, Origin, SlotId};
+use crate::plans::{Plans, Position, Timeline};
+
+/// The dependencies forbid a change, or the budget is spent. The schedule must then be rolled back.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Blocked;
+
+impl From<OutOfBudget> for Blocked {
+    fn from(_: OutOfBudget) -> Blocked {
+        Blocked
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Earlier,
+    Later,
+}
+
+/// What gives way when a moving rule meets a visit that it is tied to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Yield {
+    /// The visit moves too.
+    Visit,
+    /// The attribute joins another visit, if there is one.
+    Partition,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Motion(pub(crate) Direction, pub(crate) Yield);
+
+enum Undo {
+    Timeline(ProductionId, Box<Timeline>),
+    VisitOf(AttributeId, u32),
+    Visits(SymbolId, u32),
+}
+
+/// What a step cannot pass.
+#[derive(Clone, Copy)]
+enum Tie {
+    Step(Step),
+    /// The crossing that belongs to an attribute's visit.
+    Attribute(Place, AttributeId),
+}
+
+pub(crate) struct Editor<'a> {
+    pub(crate) model: &'a Model<'a>,
+    pub(crate) precedence: &'a Precedence,
+    pub(crate) budget: &'a Budget<'a>,
+    pub(crate) plans: Plans,
+    /// The entities whose own definitions or uses have moved.
+    pub(crate) touched: Vec<EntityId>,
+    log: Vec<Undo>,
+    /// Attributes that have changed their visit, and whose other side has yet to follow.
+    unsettled: Vec<AttributeId>,
+    /// The contexts with orderings that no single rule waits for.
+    gated: Vec<ProductionId>,
+}
+
+impl<'a> Editor<'a> {
+    pub(crate) fn new(
+        model: &'a Model<'a>,
+        precedence: &'a Precedence,
+        budget: &'a Budget<'a>,
+        plans: Plans,
+    ) -> Editor<'a> {
+        let gated = model.contexts.iter_enumerated().filter(|it| !it.1.gates.is_empty());
+        let gated = gated.map(|it| it.0).collect();
+        let (touched, log, unsettled) = Default::default();
+        Editor { model, precedence, budget, plans, touched, log, unsettled, gated }
+    }
+
+    pub(crate) fn lifetimes(&self) -> Lifetimes<'_> {
+        Lifetimes { model: self.model, plans: &self.plans }
+    }
+
+    /// Keeps a change if it succeeds, and otherwise leaves everything as it was.
+    pub(crate) fn try_to(&mut self, change: impl FnOnce(&mut Self) -> Result<(), Blocked>) -> bool {
+        let (logged, touched) = (self.log.len(), self.touched.len());
+        let done = change(self).is_ok() && self.gated.iter().all(|&id| self.gates_hold(id));
+        if !done {
+            self.roll_back_to(logged);
+            self.touched.truncate(touched);
+        }
+        done
+    }
+
+    pub(crate) fn commit(&mut self) {
+        self.log.clear();
+        self.touched.clear();
+    }
+
+    pub(crate) fn roll_back(&mut self) {
+        self.roll_back_to(0);
+        self.touched.clear();
+    }
+
+    fn roll_back_to(&mut self, length: usize) {
+        self.unsettled.clear();
+        for undo in self.log.drain(length..).rev() {
+            match undo {
+                Undo::Timeline(id, timeline) => self.plans.timelines[id] = *timeline,
+                Undo::VisitOf(attribute, visit) => self.plans.visit_of[attribute] = visit,
+                Undo::Visits(symbol, count) => self.plans.visits[symbol] = count,
+            }
+        }
+    }
+
+    /// The contexts whose plans have changed since the last commit.
+    pub(crate) fn changed(&self) -> Vec<ProductionId> {
+        let plans = self.log.iter().filter_map(|undo| match undo {
+            Undo::Timeline(id, _) => Some(*id),
+            _ => None,
+        });
+        let mut changed: Vec<_> = plans.collect();
+        changed.sort_unstable();
+        changed.dedup();
+        changed
+    }
+
+    fn gates_hold(&self, id: ProductionId) -> bool {
+        let context = &self.model.contexts[id];
+        let ready = |slot| self.plans.producer(id, &context.slots[slot]);
+        context.gates.iter().all(|&(first, then)| ready(first) <= ready(then))
+    }
+
+    fn replace(&mut self, id: ProductionId, timeline: Timeline) -> Result<(), Blocked> {
+        let cost = 24 + timeline.steps.len() as u64;
+        let old = std::mem::replace(&mut self.plans.timelines[id], timeline);
+        self.log.push(Undo::Timeline(id, Box::new(old)));
+        Ok(self.budget.spend(cost)?)
+    }
+
+    /// Adopts another plan for one context, if the partitions allow it.
+    pub(crate) fn restore(&mut self, id: ProductionId, timeline: &Timeline) -> Result<(), Blocked> {
+        let context = &self.model.contexts[id];
+        let mut places = context.symbols.iter().zip((0..).map(Place));
+        let same_visits = places
+            .all(|(&of, place)| timeline.crossings(place).len() == self.plans.visits[of] as usize);
+        if !same_visits {
+            return Err(Blocked);
+        }
+        self.replace(id, timeline.clone())?;
+        let in_order = context.slots.iter().all(|slot| {
+            let ready = self.plans.producer(id, slot);
+            let due =
+                slot.place().zip(slot.occurrence.attribute()).filter(|_| slot.definer.is_some());
+            let due = due.map(|(place, it)| timeline.crossing(place, self.plans.visit_of[it]));
+            let waiters = slot.waiters.iter().map(|&rule| timeline.position(Step::Eval(rule)));
+            waiters.chain(due).all(|needed| ready < Some(needed))
+        });
+        if in_order { Ok(()) } else { Err(Blocked) }
+    }
+
+    /// Moves `step` just before or after `anchor`, unless it is on that side already.
+    pub(crate) fn shift(
+        &mut self,
+        id: ProductionId,
+        step: Step,
+        anchor: Step,
+        motion: Motion,
+    ) -> Result<(), Blocked> {
+        self.shift_here(id, step, anchor, motion)?;
+        self.settle(motion)
+    }
+
+    fn shift_here(
+        &mut self,
+        id: ProductionId,
+        step: Step,
+        anchor: Step,
+        motion: Motion,
+    ) -> Result<(), Blocked> {
+        let (context, timeline) = (&self.model.contexts[id], &self.plans.timelines[id]);
+        let (from, anchor) = (timeline.position(step), timeline.position(anchor));
+        let later = motion.0 == Direction::Later;
+        let passed = if later { from..anchor + 1 } else { anchor..from + 1 };
+        if passed.len() <= 1 {
+            return if from == anchor { Err(Blocked) } else { Ok(()) };
+        }
+        if context.origin != Origin::Production || later && anchor + 1 == timeline.steps.len() {
+            return Err(Blocked);
+        }
+        let moving = self.cone(id, from, anchor, motion)?;
+        let mut steps = self.plans.timelines[id].steps.clone();
+        let old = self.plans.timelines[id].steps[passed.clone()].iter();
+        let side = |moves: bool| {
+            let marks = moving[passed.clone()].iter();
+            old.clone().zip(marks).filter(move |it| *it.1 == moves).map(|it| *it.0)
+        };
+        for (slot, step) in steps[passed.clone()].iter_mut().zip(side(!later).chain(side(later))) {
+            *slot = step;
+        }
+        for step in side(true) {
+            let mut touch = |slot: SlotId| self.touched.push(context.slots[slot].entity);
+            match step {
+                Step::Eval(rule) => {
+                    let rule = &context.rules[rule];
+                    rule.defines.iter().chain(&rule.uses).for_each(|&slot| touch(slot));
+                }
+                Step::Visit(place, _) => context.slots_at(place).for_each(touch),
+                Step::Leave(_) => {}
+            }
+        }
+        self.replace(id, Timeline::new(context, steps))
+    }
+
+    /// Marks the steps that must move with the one at `from` for it to pass `anchor`.
+    fn cone(
+        &mut self,
+        id: ProductionId,
+        from: Position,
+        anchor: Position,
+        motion: Motion,
+    ) -> Result<SmallVec<[bool; 128]>, Blocked> {
+        let context = &self.model.contexts[id];
+        let later = motion.0 == Direction::Later;
+        let mut moving: SmallVec<_> =
+            smallvec::smallvec![false; self.plans.timelines[id].steps.len()];
+        let mut pending: SmallVec<[Position; 16]> = smallvec::smallvec![from];
+        let mut ties = SmallVec::new();
+        while let Some(position) = pending.pop() {
+            let step = self.plans.timelines[id].steps[position];
+            if position == anchor || matches!(step, Step::Leave(_)) {
+                return Err(Blocked);
+            }
+            if std::mem::replace(&mut moving[position], true) {
+                continue;
+            }
+            let in_the_way = if later { position + 1..anchor + 1 } else { anchor..position };
+            self.collect_ties(context, step, motion.0, &mut ties);
+            self.budget.spend(2 + ties.len() as u64)?;
+            for tie in ties.drain(..) {
+                let timeline = &self.plans.timelines[id];
+                let (place, attribute) = match tie {
+                    Tie::Step(step) => {
+                        pending.extend(
+                            Some(timeline.position(step)).filter(|at| in_the_way.contains(at)),
+                        );
+                        continue;
+                    }
+                    Tie::Attribute(place, attribute) => (place, attribute),
+                };
+                let visit = self.plans.visit_of[attribute] - u32::from(place.is_lhs() && !later);
+                if visit == 0 || !in_the_way.contains(&timeline.crossing(place, visit)) {
+                    continue;
+                }
+                let crossing = timeline.crossing(place, visit);
+                let other = timeline.crossings_before(place, anchor + usize::from(later))
+                    + u32::from(later || place.is_lhs());
+                let yields = place.is_lhs() || motion.1 == Yield::Partition || crossing == anchor;
+                if yields && self.can_reassign(attribute, other, motion.0) {
+                    self.reassign(attribute, other, motion.0);
+                } else {
+                    pending.push(crossing);
+                }
+            }
+        }
+        Ok(moving)
+    }
+
+    fn collect_ties(
+        &self,
+        context: &Context,
+        step: Step,
+        direction: Direction,
+        ties: &mut SmallVec<[Tie; 16]>,
+    ) {
+        let eval = |&rule: &RuleId| Tie::Step(Step::Eval(rule));
+        let boundary = |slot: SlotId| match context.slots[slot].occurrence {
+            Occurrence::Attribute(place, attribute) => Some(Tie::Attribute(place, attribute)),
+            Occurrence::Local(_) => None,
+        };
+        let producer =
+            |slot: SlotId| context.slots[slot].definer.as_ref().map(eval).or(boundary(slot));
+        let of_visit = |place: Place, visit: u32, outputs: bool| {
+            context.slots_at(place).filter(move |&slot| {
+                let slot = &context.slots[slot];
+                slot.definer.is_some() == outputs
+                    && slot
+                        .occurrence
+                        .attribute()
+                        .is_some_and(|it| self.plans.visit_of[it] == visit)
+            })
+        };
+        match (step, direction) {
+            (Step::Eval(rule), Direction::Earlier) => {
+                ties.extend(context.rules[rule].waits.iter().filter_map(|&slot| producer(slot)));
+            }
+            (Step::Eval(rule), Direction::Later) => {
+                for &slot in &context.rules[rule].defines {
+                    ties.extend(context.slots[slot].waiters.iter().map(eval).chain(boundary(slot)));
+                    let children = context.computed.iter().filter(|child| child.1 == slot);
+                    ties.extend(children.map(|child| Tie::Step(Step::Visit(child.0, 1))));
+                }
+            }
+            (Step::Visit(place, visit), Direction::Earlier) => {
+                let trees = context.computed.iter().filter(|child| child.0 == place);
+                let needed = of_visit(place, visit, true).chain(trees.map(|child| child.1));
+                ties.extend(needed.filter_map(producer));
+                ties.extend((visit > 1).then(|| Tie::Step(Step::Visit(place, visit - 1))));
+            }
+            (Step::Visit(place, visit), Direction::Later) => {
+                let results = of_visit(place, visit, false);
+                ties.extend(results.flat_map(|slot| &context.slots[slot].waiters).map(eval));
+                let is_last = visit == self.plans.visits[context.symbols[place.index()]];
+                ties.extend((!is_last).then_some(Tie::Step(Step::Visit(place, visit + 1))));
+            }
+            (Step::Leave(_), _) => {}
+        }
+    }
+
+    /// An attribute and what DS(X) ties to it, each with the visit that it must reach.
+    fn entourage(
+        &self,
+        attribute: AttributeId,
+        visit: u32,
+        direction: Direction,
+    ) -> impl Iterator<Item = (AttributeId, u32)> {
+        let grammar = self.model.grammar;
+        let siblings = self.model.attributes(grammar.attributes[attribute].symbol);
+        siblings.iter().filter_map(move |&other| {
+            let later = direction == Direction::Later;
+            let (first, then) = if later { (attribute, other) } else { (other, attribute) };
+            let kinds = [first, then].map(|it| grammar.attributes[it].kind);
+            let gap = u32::from(kinds == [Kind::Synthesized, Kind::Inherited]);
+            let bound = if later { visit + gap } else { visit.saturating_sub(gap) };
+            let now = self.plans.visit_of[other];
+            let must_move = if later { now < bound } else { now > bound };
+            let tied =
+                must_move && (first == then || self.precedence.precedes(grammar, first, then));
+            tied.then_some((other, bound))
+        })
+    }
+
+    fn can_reassign(&self, attribute: AttributeId, visit: u32, direction: Direction) -> bool {
+        let visits = 1..=self.plans.visits[self.model.grammar.attributes[attribute].symbol];
+        self.entourage(attribute, visit, direction).all(|(_, bound)| visits.contains(&bound))
+    }
+
+    fn reassign(&mut self, attribute: AttributeId, visit: u32, direction: Direction) {
+        let moves: SmallVec<[_; 8]> = self.entourage(attribute, visit, direction).collect();
+        for (attribute, visit) in moves {
+            self.set_visit(attribute, visit);
+            self.unsettled.push(attribute);
+        }
+    }
+
+    fn set_visit(&mut self, attribute: AttributeId, visit: u32) {
+        let old = std::mem::replace(&mut self.plans.visit_of[attribute], visit);
+        self.log.push(Undo::VisitOf(attribute, old));
+    }
+
+    /// Puts an attribute into a visit, and makes every production follow.
+    pub(crate) fn assign(&mut self, attribute: AttributeId, visit: u32) -> Result<(), Blocked> {
+        let later = visit > self.plans.visit_of[attribute];
+        let direction = if later { Direction::Later } else { Direction::Earlier };
+        if !self.can_reassign(attribute, visit, direction) {
+            return Err(Blocked);
+        }
+        self.reassign(attribute, visit, direction);
+        self.settle(Motion(direction, Yield::Partition))
+    }
+
+    /// An attribute that comes earlier needs its definitions to, and one that comes later its uses.
+    fn settle(&mut self, motion: Motion) -> Result<(), Blocked> {
+        let model = self.model;
+        while let Some(attribute) = self.unsettled.pop() {
+            let entity = EntityId::new(attribute.index());
+            for at @ (id, _) in model.inner(entity).chain(model.outer(entity)) {
+                self.budget.spend(2)?;
+                let (context, slot) = (&model.contexts[id], model.slot(at));
+                if context.origin != Origin::Production {
+                    self.touched.push(entity);
+                    self.replace(id, self.plans.boundary_timeline(context))?;
+                    continue;
+                }
+                let rules = match (motion.0, &slot.definer) {
+                    (Direction::Earlier, Some(rule)) => std::slice::from_ref(rule),
+                    (Direction::Later, None) => &slot.waiters[..],
+                    _ => continue,
+                };
+                for &rule in rules {
+                    let visit = self.plans.visit_of[attribute];
+                    let anchor = match (slot.place(), motion.0) {
+                        (Some(Place::LHS) | None, Direction::Earlier) => Step::Leave(visit),
+                        (Some(Place::LHS) | None, Direction::Later) => Step::Leave(visit - 1),
+                        (Some(child), _) => Step::Visit(child, visit),
+                    };
+                    self.shift_here(id, Step::Eval(rule), anchor, motion)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives a symbol an empty visit after the given one, or before the first if that is 0.
+    pub(crate) fn add_visit(&mut self, symbol: SymbolId, after: u32) -> Result<(), Blocked> {
+        let model = self.model;
+        self.log.push(Undo::Visits(symbol, self.plans.visits[symbol]));
+        self.plans.visits[symbol] += 1;
+        for &attribute in model.attributes(symbol) {
+            if self.plans.visit_of[attribute] > after {
+                self.set_visit(attribute, self.plans.visit_of[attribute] + 1);
+            }
+        }
+        let inner = model.symbols[symbol].productions.iter().map(|&id| (id, Place::LHS));
+        for (id, place) in inner.chain(model.symbols[symbol].parents.iter().copied()) {
+            let timeline = &self.plans.timelines[id];
+            let position = match (after, place) {
+                (0, Place::LHS) => 0,
+                (0, _) => timeline.crossing(place, 1),
+                _ => timeline.crossing(place, after) + 1,
+            };
+            let mut steps = timeline.steps.clone();
+            steps.insert(
+                position,
+                if place.is_lhs() { Step::Leave(0) } else { Step::Visit(place, 0) },
+            );
+            let context = &model.contexts[id];
+            let timeline = match context.origin {
+                Origin::Production => Timeline::new(context, steps),
+                _ => self.plans.boundary_timeline(context),
+            };
+            self.replace(id, timeline)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,3 @@
+mod papers;
+mod soundness;
+mod support;

@@ -1,0 +1,281 @@
+//! Every claim, held against whole trees.
+
+use ag_analysis::Evaluation;
+use ag_grammar::{Grammar, SymbolId};
+use ag_testkit::{Mode, Rng, Shape, Tree, for_seeds, random_grammar, random_tree, show};
+
+use super::support::{Subject, evaluate};
+use crate::assign::Assignment;
+use crate::class::{Class, classify};
+use crate::comparison::by_kastens;
+use crate::grouping::Policy;
+use crate::lifetime::Lifetimes;
+use crate::model::Model;
+use crate::plans::Plans;
+use crate::{Allocation, Entity, Order, Popped, Reason, Storage, allocate, compare};
+
+const CASES: u32 = 250;
+
+fn random_evaluation(rng: &mut Rng) -> Evaluation {
+    let (symbols, children, extras) = (rng.usize(2..=5), rng.usize(1..=3), rng.bool());
+    let shape =
+        Shape { symbols, children, extras, attributes: 5, ..Shape::runnable(Mode::Partitioned) };
+    evaluate(random_grammar(rng, &shape))
+}
+
+fn overlap(lifetimes: &[(usize, usize)]) -> bool {
+    lifetimes
+        .windows(2)
+        .any(|pair| pair[1].0 < pair[0].1 || pair[0].0 == pair[1].0 && pair[1].1 > pair[1].0)
+}
+
+fn cross(lifetimes: &[(usize, usize)]) -> bool {
+    let crossing = |a: &(usize, usize), b: &(usize, usize)| a.0 < b.0 && b.0 < a.1 && a.1 < b.1;
+    lifetimes.iter().any(|a| lifetimes.iter().any(|b| crossing(a, b)))
+}
+
+#[test]
+fn the_machine_reads_what_a_naive_evaluator_reads() {
+    let (mut removed, mut above, mut piled, mut reordered) = (0, 0, 0, 0);
+    for_seeds(CASES, |rng| {
+        let evaluation = random_evaluation(rng);
+        let grammar = &evaluation.grammar;
+        for order in [Order::Textbook, Order::Storage] {
+            let allocation = allocate(&evaluation, order, &|| ());
+            let outlive = allocation.stacks.iter().map(|stack| &stack.members).filter(|members| {
+                matches!(allocation.placement(members[0]).reason, Reason::Nested(_, Some(_)))
+            });
+            let outlive: Vec<_> = outlive.collect();
+            for _ in 0..4 {
+                let tree = random_tree(rng, grammar, 25).unwrap();
+                let mut subject = Subject::new(grammar, &tree);
+                let case = || format!("{order:?}\n{}{}", show(grammar), tree.show(grammar));
+                assert!(subject.agrees(&allocation).0, "{}", case());
+                let walk = subject.walk(&allocation.schedule);
+                let mut variables = allocation.variables.iter();
+                assert!(!variables.any(|it| overlap(&subject.lifetimes(&walk, it))), "{}", case());
+                assert!(
+                    !outlive.iter().any(|it| cross(&subject.lifetimes(&walk, it))),
+                    "{}",
+                    case()
+                );
+            }
+            removed += allocation.programs.iter().map(|it| it.removed_copies()).sum::<usize>();
+            above += allocation.stacks.iter().filter(|it| it.popped == Popped::FromAbove).count();
+            piled += outlive.len();
+            reordered += usize::from(allocation.schedule != evaluation.schedule);
+        }
+    });
+    assert!([removed, above, piled, reordered].iter().all(|&count| count > 20));
+}
+
+/// Every tree up to a height, or `None` if there are too many.
+fn all_trees(grammar: &Grammar, symbol: SymbolId, height: usize) -> Option<Vec<Tree>> {
+    let mut trees = vec![];
+    for &production in grammar.symbols[symbol].productions.iter().filter(|_| height > 0) {
+        let mut partial = vec![Tree { production, children: vec![] }];
+        for child in &grammar.productions[production].children {
+            let subtrees = all_trees(grammar, child.symbol, height - 1)?;
+            if partial.len() * subtrees.len() > 400 {
+                return None;
+            }
+            let with = |tree: &Tree, child: &Tree| Tree {
+                production,
+                children: tree.children.iter().chain([child]).cloned().collect(),
+            };
+            partial =
+                partial.iter().flat_map(|tree| subtrees.iter().map(|it| with(tree, it))).collect();
+        }
+        trees.extend(partial);
+    }
+    Some(trees)
+}
+
+#[test]
+fn an_attribute_is_a_variable_exactly_when_no_tree_has_an_overlap() {
+    let mut checked = [0, 0];
+    for_seeds(CASES, |rng| {
+        let shape = Shape { productions: 2, ..Shape::runnable(Mode::Partitioned) };
+        let evaluation = evaluate(random_grammar(rng, &shape));
+        let grammar = &evaluation.grammar;
+        let trees = grammar.roots.iter().map(|&root| all_trees(grammar, root, 7));
+        let Some(trees) = trees.collect::<Option<Vec<_>>>() else { return };
+        if grammar.useful_productions().contains(&false) {
+            return;
+        }
+        let allocation = allocate(&evaluation, Order::Textbook, &|| ());
+        let subjects: Vec<_> =
+            trees.iter().flatten().map(|tree| Subject::new(grammar, tree)).collect();
+        let walks: Vec<_> = subjects.iter().map(|it| (it, it.walk(&allocation.schedule))).collect();
+        for (id, placement) in allocation.attributes.iter_enumerated() {
+            let entity = [Entity::Attribute(id)];
+            let overlaps =
+                walks.iter().any(|(subject, walk)| overlap(&subject.lifetimes(walk, &entity)));
+            let is_variable = matches!(placement.storage, Storage::Variable(_));
+            assert_eq!(is_variable, !overlaps, "{}\n{}", entity[0].label(grammar), show(grammar));
+            checked[usize::from(overlaps)] += 1;
+        }
+    });
+    assert!(checked.iter().all(|&count| count > 30), "{checked:?}");
+}
+
+/// The allocation in which one entity is a variable, whatever the analysis says.
+fn claiming_a_variable(evaluation: &Evaluation, claimed: Entity) -> Allocation {
+    let model = Model::of(evaluation);
+    let plans = Plans::new(&model, &evaluation.schedule);
+    let lifetimes = Lifetimes { model: &model, plans: &plans };
+    let assignment = Assignment::new(lifetimes, Policy::LedByCopies, &|| (), |summaries, id| {
+        let is_claimed = model.entities[id].entity == claimed;
+        if is_claimed { Class::Variable } else { classify(lifetimes, summaries, id) }
+    });
+    assignment.finish(vec![Reason::NeverRead; model.entities.len()])
+}
+
+#[test]
+fn the_machine_notices_a_wrong_class() {
+    let text = "top: S -> X { S.v = f(X.s); X.i = 1 }
+        pair: X -> X1 X2 { X1.i = f(X.i); X2.i = g(X.i); X.s = h(X1.s, X2.s) }
+        leaf: X -> { X.s = f(X.i) }";
+    let evaluation = evaluate(ag_testkit::grammar(text));
+    let grammar = &evaluation.grammar;
+    let [top, pair, leaf] = [0, 1, 2].map(ag_grammar::ProductionId::new);
+    let node = |production, children| Tree { production, children };
+    let tree = node(top, vec![node(pair, vec![node(leaf, vec![]), node(leaf, vec![])])]);
+    let agrees = |label| {
+        let allocation = claiming_a_variable(&evaluation, super::support::entity(grammar, label));
+        Subject::new(grammar, &tree).agrees(&allocation).0
+    };
+    assert_eq!(["S.v", "X.i", "X.s"].map(agrees), [true, false, false]);
+}
+
+#[test]
+fn the_chosen_order_is_never_worse_and_departs_only_for_a_gain() {
+    for_seeds(CASES, |rng| {
+        let evaluation = random_evaluation(rng);
+        let [textbook, chosen] =
+            [Order::Textbook, Order::Storage].map(|it| allocate(&evaluation, it, &|| ()));
+        let attributes = |allocation| {
+            let tally = compare(&evaluation, allocation, &|| ()).ours;
+            (tally.tree, tally.stacks)
+        };
+        let case = show(&evaluation.grammar);
+        assert!(attributes(&chosen) <= attributes(&textbook), "{case}");
+        assert!(rank(&chosen) < rank(&textbook) || chosen.schedule == textbook.schedule, "{case}");
+        let grammar = &evaluation.grammar;
+        for partition in &chosen.schedule.partitions {
+            let sets: Vec<_> =
+                partition.iter().flat_map(|it| [&it.inherited, &it.synthesized]).collect();
+            for (index, set) in sets.iter().enumerate() {
+                let earlier = sets[..index].iter().copied().flatten();
+                let mut pairs =
+                    earlier.flat_map(|&then| set.iter().map(move |&first| (first, then)));
+                assert!(
+                    !pairs.any(|(a, b)| evaluation.precedence.precedes(grammar, a, b)),
+                    "{case}"
+                );
+            }
+        }
+    });
+}
+
+/// Tree nodes, stacks, stacks that outlive a visit, and stacks popped from above.
+fn rank(allocation: &Allocation) -> [usize; 4] {
+    let mut rank = [0; 4];
+    for placement in allocation.attributes.iter().chain(allocation.locals.iter().flatten()) {
+        match placement.storage {
+            Storage::Tree => rank[0] += 1,
+            Storage::Stack(stack) => {
+                rank[1] += 1;
+                rank[2] += usize::from(matches!(placement.reason, Reason::Nested(_, Some(_))));
+                rank[3] += usize::from(allocation.stacks[stack].popped == Popped::FromAbove);
+            }
+            Storage::Variable(_) | Storage::None => {}
+        }
+    }
+    rank
+}
+
+#[test]
+fn kastens_conditions_imply_ours_and_run_on_the_machine() {
+    let mut stricter = 0;
+    for_seeds(CASES, |rng| {
+        let evaluation = random_evaluation(rng);
+        let (grammar, model) = (&evaluation.grammar, Model::of(&evaluation));
+        if grammar.useful_productions().contains(&false) {
+            return;
+        }
+        let plans = Plans::new(&model, &evaluation.schedule);
+        let his = by_kastens(Lifetimes { model: &model, plans: &plans }, &|| ());
+        let his = his.finish(vec![Reason::NeverRead; model.entities.len()]);
+        let ours = allocate(&evaluation, Order::Textbook, &|| ());
+        for (his, ours) in his.attributes.iter().zip(&ours.attributes) {
+            let level = |it: Storage| {
+                ["variable", "stack", "tree"].iter().position(|&word| word == it.keyword())
+            };
+            assert!(level(ours.storage) <= level(his.storage), "{}", show(grammar));
+            stricter += usize::from(level(ours.storage) < level(his.storage));
+        }
+        let tree = random_tree(rng, grammar, 25).unwrap();
+        assert!(Subject::new(grammar, &tree).agrees(&his).0, "{}", show(grammar));
+    });
+    assert!(stricter > 0);
+}
+
+#[test]
+fn a_bounded_stack_holds_no_more_than_the_grammar_has_occurrences_of_it() {
+    let mut bounded = 0;
+    for_seeds(CASES, |rng| {
+        let evaluation = random_evaluation(rng);
+        let (grammar, allocation) =
+            (&evaluation.grammar, allocate(&evaluation, Order::Textbook, &|| ()));
+        let tree = random_tree(rng, grammar, 120).unwrap();
+        let (_, depths) = Subject::new(grammar, &tree).agrees(&allocation);
+        for (stack, depth) in allocation.stacks.iter().zip(depths).filter(|it| !it.0.grows) {
+            let all = grammar.productions.indices();
+            let all = all.flat_map(|id| grammar.occurrences(id).map(move |it| Entity::of(id, it)));
+            let piled =
+                matches!(allocation.placement(stack.members[0]).reason, Reason::Nested(_, Some(_)));
+            let most = all.filter(|it| stack.members.contains(it)).count();
+            // Piles multiply along a derivation, though only as often as there are symbols.
+            assert!(depth <= if piled { most.pow(2) } else { most }, "{}", show(grammar));
+            bounded += 1;
+        }
+    });
+    assert!(bounded > 20);
+}
+
+#[test]
+fn unfinished_and_circular_grammars_get_an_answer_with_its_evidence() {
+    for_seeds(CASES, |rng| {
+        let mode = if rng.bool() { Mode::Any } else { Mode::Partitioned };
+        let evaluation = evaluate(random_grammar(rng, &Shape::small(mode)));
+        let (grammar, allocation) =
+            (&evaluation.grammar, allocate(&evaluation, Order::Storage, &|| ()));
+        let comparison = compare(&evaluation, &allocation, &|| ());
+        for tally in [comparison.gag, comparison.linguist, comparison.kastens, comparison.ours] {
+            assert_eq!(tally.variables + tally.stacks + tally.tree, grammar.attributes.len());
+        }
+        let is_complete = allocation
+            .programs
+            .iter()
+            .flat_map(|it| &it.instructions)
+            .all(|it| !matches!(it.action, crate::Action::Supply(_)))
+            && grammar.symbols.iter().all(|it| !it.productions.is_empty());
+        for (id, placement) in allocation.attributes.iter_enumerated() {
+            assert_eq!(evaluation.on_cycle[id] && placement.reason != Reason::OnCycle, false);
+            match (&placement.reason, placement.storage) {
+                (Reason::Nested(overlap, _), Storage::Stack(_))
+                | (Reason::Crossing(overlap, _), Storage::Tree) => {
+                    let other = overlap.overwriting_rule(grammar, &allocation.schedule);
+                    let is_root =
+                        allocation.callers.iter().any(|it| it.0 == grammar.attributes[id].symbol);
+                    let sites = [overlap.live.definition, overlap.live.last_use, other];
+                    assert!(!is_complete || is_root || !sites.contains(&None), "{}", show(grammar));
+                }
+                (Reason::NeverRead | Reason::Disjoint(_), Storage::Variable(_))
+                | (Reason::OnCycle, Storage::Tree) => {}
+                other => panic!("{other:?}"),
+            }
+        }
+    });
+}

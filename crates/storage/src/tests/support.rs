@@ -1,0 +1,220 @@
+//! What the tests share: allocations from grammars, and a naive evaluator to hold them against.
+
+use std::collections::BTreeMap;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use ag_analysis::{Effort, Evaluation, Schedule, Step, decide, evaluation, survey};
+use ag_grammar::{Grammar, Kind, Occurrence, Place, ProductionId, RuleId};
+use ag_testkit::Tree;
+use rustc_hash::FxBuildHasher;
+
+use crate::{Allocation, Entity, Host, Machine, Order, allocate};
+
+pub(super) fn evaluate(grammar: Grammar) -> Evaluation {
+    let survey = survey(&grammar, &|| ());
+    let verdict = decide(&grammar, &survey, Effort::Full, &|| ());
+    evaluation(&Arc::new(grammar), &survey, &verdict, &|| ())
+}
+
+pub(super) fn allocated(text: &str, order: Order) -> (Evaluation, Allocation) {
+    let evaluation = evaluate(ag_testkit::grammar(text));
+    let allocation = allocate(&evaluation, order, &|| ());
+    (evaluation, allocation)
+}
+
+pub(super) fn entity(grammar: &Grammar, label: &str) -> Entity {
+    let mut all = grammar.attributes.indices().map(Entity::Attribute);
+    all.find(|entity| entity.label(grammar) == label).expect("no such attribute")
+}
+
+/// A node, and an attribute of its left side or one of its locals.
+type Instance = (usize, Occurrence);
+/// A rule at a node, with its arguments.
+type Call = (usize, RuleId, Vec<u64>);
+
+/// A tree whose rules hash their arguments, so that any wrong value shows.
+pub(super) struct Subject<'a> {
+    grammar: &'a Grammar,
+    nodes: Vec<(ProductionId, Vec<usize>)>,
+    calls: Vec<Call>,
+}
+
+/// What one walk by the plans defines, and when.
+#[derive(Default)]
+pub(super) struct Walk {
+    clock: usize,
+    /// Each value, with the times of its definition and its last use.
+    values: BTreeMap<Instance, (u64, usize, usize)>,
+    calls: Vec<Call>,
+}
+
+impl<'a> Subject<'a> {
+    pub(super) fn new(grammar: &'a Grammar, tree: &Tree) -> Subject<'a> {
+        let (mut nodes, mut trees) = (vec![], vec![tree]);
+        while let Some(&tree) = trees.get(nodes.len()) {
+            nodes.push((tree.production, (trees.len()..).take(tree.children.len()).collect()));
+            trees.extend(&tree.children);
+        }
+        Subject { grammar, nodes, calls: vec![] }
+    }
+
+    fn instance(&self, node: usize, occurrence: Occurrence) -> Instance {
+        match occurrence {
+            Occurrence::Attribute(place, attribute) if !place.is_lhs() => {
+                (self.child(node, place), Occurrence::Attribute(Place::LHS, attribute))
+            }
+            _ => (node, occurrence),
+        }
+    }
+
+    fn results(&self, node: usize, rule: RuleId, arguments: &[u64]) -> Vec<u64> {
+        let own = &self.grammar.productions[self.production(node)].rules[rule];
+        if own.is_copy {
+            return arguments.to_vec();
+        }
+        (0..own.defines.len())
+            .map(|index| FxBuildHasher.hash_one((node, rule, index, arguments)))
+            .collect()
+    }
+
+    /// Keeps every instance, and panics if the plans break a dependency.
+    pub(super) fn walk(&self, schedule: &Schedule) -> Walk {
+        let mut walk = Walk::default();
+        let root = self.grammar.productions[self.production(0)].lhs;
+        for (visit, number) in schedule.partitions[root].iter().zip(1..) {
+            let at_root = |attribute| (0, Occurrence::Attribute(Place::LHS, attribute));
+            for &attribute in &visit.inherited {
+                walk.clock += 1;
+                walk.define(at_root(attribute), attribute.index() as u64);
+            }
+            self.visit(schedule, 0, number, &mut walk);
+            visit.synthesized.iter().for_each(|&attribute| _ = walk.read(at_root(attribute)));
+        }
+        let rules = self.nodes.iter().map(|node| self.grammar.productions[node.0].rules.len());
+        assert_eq!(walk.calls.len(), rules.sum::<usize>());
+        walk
+    }
+
+    fn visit(&self, schedule: &Schedule, node: usize, number: u32, walk: &mut Walk) {
+        let production = &self.grammar.productions[self.production(node)];
+        let known = |walk: &Walk, it| walk.values.contains_key(&self.instance(node, it));
+        let has_all = |walk: &Walk, place, visit: u32, kind| {
+            let visit = &schedule.partitions[production.symbol_at(place)][visit as usize - 1];
+            let due = if kind == Kind::Inherited { &visit.inherited } else { &visit.synthesized };
+            due.iter().all(|&attribute| known(walk, Occurrence::Attribute(place, attribute)))
+        };
+        let plan = &schedule.plans[self.production(node)];
+        let section = plan.split(|step| matches!(step, Step::Leave(_))).nth(number as usize - 1);
+        for &step in section.unwrap() {
+            match step {
+                Step::Visit(place, visit) => {
+                    let tree = production.children[place.index() - 1].computed_by;
+                    assert!(tree.is_none_or(|tree| known(walk, Occurrence::Local(tree))));
+                    assert!(has_all(walk, place, visit, Kind::Inherited));
+                    self.visit(schedule, self.child(node, place), visit, walk);
+                }
+                Step::Eval(id) => {
+                    let rule = &production.rules[id];
+                    let orderings = production.orderings.iter();
+                    let earlier =
+                        orderings.filter(|it| rule.defines.contains(&it.then)).map(|it| it.first);
+                    assert!(earlier.chain(rule.prerequisites()).all(|it| known(walk, it)));
+                    let uses = rule.uses.iter().map(|&it| walk.read(self.instance(node, it)));
+                    let arguments: Vec<_> = uses.collect();
+                    walk.clock += 1;
+                    for (&it, value) in rule.defines.iter().zip(self.results(node, id, &arguments))
+                    {
+                        walk.define(self.instance(node, it), value);
+                    }
+                    walk.calls.push((node, id, arguments));
+                }
+                Step::Leave(_) => unreachable!(),
+            }
+        }
+        assert!(has_all(walk, Place::LHS, number, Kind::Synthesized));
+    }
+
+    /// Whether the machine passes every rule the arguments that the naive walk does, and ends with
+    /// empty stacks and the root's values. Also gives the deepest that each stack was.
+    pub(super) fn agrees(&mut self, allocation: &Allocation) -> (bool, Vec<usize>) {
+        let walk = self.walk(&allocation.schedule);
+        let root = self.grammar.productions[self.production(0)].lhs;
+        let mut machine = Machine::new(allocation, self, 0, root).unwrap();
+        let mut depths = vec![0; allocation.stacks.len()];
+        self.calls.clear();
+        while machine.step(self).is_ok_and(|step| step.is_some()) {
+            depths
+                .iter_mut()
+                .zip(machine.stacks())
+                .for_each(|(most, it)| *most = it.len().max(*most));
+        }
+        let is_kept = |&&(node, rule, _): &&Call| {
+            let instructions = &allocation.programs[self.production(node)].instructions;
+            instructions.iter().any(|it| it.action == crate::Action::Eval(rule))
+        };
+        let results = self.grammar.attributes_of(root, Kind::Synthesized);
+        let mut expected =
+            results.map(|it| (it, walk.values[&(0, Occurrence::Attribute(Place::LHS, it))].0));
+        let agrees = walk.calls.iter().filter(is_kept).eq(&self.calls)
+            && machine.stacks().iter().all(Vec::is_empty)
+            && expected.all(|result| machine.delivered().contains(&result));
+        (agrees, depths)
+    }
+
+    /// The lifetimes of the instances of some entities, by their beginnings.
+    pub(super) fn lifetimes(&self, walk: &Walk, entities: &[Entity]) -> Vec<(usize, usize)> {
+        let own = walk.values.iter().filter(|&(&(node, occurrence), _)| {
+            entities.contains(&Entity::of(self.production(node), occurrence))
+        });
+        let mut lifetimes: Vec<_> = own.map(|(_, &(_, start, end))| (start, end)).collect();
+        lifetimes.sort_unstable();
+        lifetimes
+    }
+}
+
+impl Walk {
+    fn define(&mut self, instance: Instance, value: u64) {
+        assert!(self.values.insert(instance, (value, self.clock, self.clock)).is_none());
+    }
+
+    fn read(&mut self, instance: Instance) -> u64 {
+        self.clock += 1;
+        let entry = self.values.get_mut(&instance).expect("read before its definition");
+        entry.2 = self.clock;
+        entry.0
+    }
+}
+
+impl Host for Subject<'_> {
+    type Value = u64;
+    type Error = ();
+
+    fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    fn production(&self, node: usize) -> ProductionId {
+        self.nodes[node].0
+    }
+
+    fn child(&self, node: usize, place: Place) -> usize {
+        self.nodes[node].1[place.index() - 1]
+    }
+
+    fn evaluate(
+        &mut self,
+        node: usize,
+        rule: RuleId,
+        arguments: &[u64],
+        results: &mut Vec<u64>,
+    ) -> Result<(), ()> {
+        results.extend(self.results(node, rule, arguments));
+        self.calls.push((node, rule, arguments.to_vec()));
+        Ok(())
+    }
+
+    fn supply(&mut self, _: usize, occurrence: Occurrence) -> Option<u64> {
+        Some(occurrence.attribute()?.index() as u64)
+    }
+}
