@@ -12,6 +12,7 @@ mod config;
 mod files;
 mod lowering;
 mod sources;
+mod storage;
 mod workspace;
 
 use std::path::{Path, PathBuf};
@@ -27,6 +28,7 @@ pub use crate::config::{
 pub use crate::files::{Contents, Disk, contents, line_index, text, without_lone_returns};
 pub use crate::lowering::{UnitKey, front_end, grammar, lowered};
 pub use crate::sources::DbSources;
+pub use crate::storage::{allocation, comparison};
 pub use crate::workspace::{projects, workspace_files};
 
 use crate::files::Files;

@@ -15,6 +15,7 @@ mod names;
 mod navigation;
 mod rename;
 mod semantic_tokens;
+mod storage;
 mod trial;
 mod value_flow;
 mod verdicts;

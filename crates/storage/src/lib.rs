@@ -9,6 +9,7 @@ mod allocation;
 mod assign;
 mod below;
 mod bits;
+mod chart;
 mod class;
 mod comparison;
 mod depth;
@@ -30,6 +31,7 @@ pub use crate::allocation::{
     Allocation, Entity, Instance, Overlap, Placement, Popped, Reason, Site, Span, Stack, StackId,
     Storage, VariableId, Window,
 };
+pub use crate::chart::Lifetime;
 pub use crate::comparison::{Comparison, PassUse, Passes, Tally, compare};
 use crate::lifetime::Lifetimes;
 pub use crate::machine::{Cell, Executed, Fault, Held, Host, Machine};

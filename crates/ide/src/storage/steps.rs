@@ -1,0 +1,120 @@
+//! One step of a program in words.
+
+use ag_frontend::Origin;
+use ag_grammar::{Occurrence, ProductionId, RuleId};
+use ag_storage::{Action, Address, Instruction, Operation};
+
+use crate::view::View;
+
+const RULE_WIDTH: usize = 60;
+
+impl View<'_> {
+    /// `EVAL E.val = E1.val + T.val`, `VISIT E1, 2`, `LEAVE 1`.
+    pub(crate) fn step_text(&self, id: ProductionId, action: Action) -> String {
+        let label = |occurrence| self.grammar.occurrence_label(id, occurrence);
+        match action {
+            Action::Eval(rule) | Action::RemovedCopy(rule) => {
+                format!("EVAL {}", self.rule_in_plan(id, rule))
+            }
+            Action::Supply(occurrence) => format!("EVAL {} = ?", label(occurrence)),
+            Action::Deliver(occurrence) => format!("READ {}", label(occurrence)),
+            Action::Visit(place, visit) => {
+                format!("VISIT {}, {visit}", self.grammar.productions[id].name_at(place))
+            }
+            Action::Leave(visit) => format!("LEAVE {visit}"),
+        }
+    }
+
+    /// A rule as written, but with its target in full: one rule may serve many productions.
+    fn rule_in_plan(&self, id: ProductionId, rule: RuleId) -> String {
+        let source = self.map.productions[id].rules[rule];
+        let rule = &self.grammar.productions[id].rules[rule];
+        let labels = |occurrences: &[Occurrence]| {
+            let labels = occurrences.iter().map(|&it| self.grammar.occurrence_label(id, it));
+            labels.collect::<Vec<_>>().join(", ")
+        };
+        let target = labels(&rule.defines);
+        if source.origin != Origin::Written {
+            let value = match (&rule.uses[..], &rule.after[..]) {
+                ([], []) => "…".to_owned(),
+                ([], after) => format!("after {}", labels(after)),
+                (uses, _) if rule.is_copy => labels(uses),
+                (uses, _) => format!("f({})", labels(uses)),
+            };
+            return format!("{target} = {}", shortened(&value, RULE_WIDTH));
+        }
+        let [head, whole] = [source.head, source.whole].map(|anchor| self.span(anchor).range);
+        if rule.defines.len() != 1 || !whole.contains_range(head) || head == whole {
+            return self.excerpt(source.whole, RULE_WIDTH);
+        }
+        let rest = &self.text(source.whole)[usize::from(head.end() - whole.start())..];
+        shortened(&format!("{target} {rest}"), RULE_WIDTH.max(target.chars().count() + 12))
+    }
+
+    /// What there is to say beside a step: its origin, and what it does to the stacks.
+    pub(super) fn step_remarks(&self, id: ProductionId, instruction: &Instruction) -> String {
+        let mut remarks = vec![];
+        match instruction.action {
+            Action::RemovedCopy(_) => remarks.push("removed".to_owned()),
+            Action::Supply(_) => remarks.push("provisional: the rule is missing".to_owned()),
+            _ => {}
+        }
+        if let Action::Eval(rule) | Action::RemovedCopy(rule) = instruction.action {
+            if let Origin::Implied(by) = self.map.productions[id].rules[rule].origin {
+                remarks.push(format!("implied by {}", by.replace('`', "")));
+            }
+            let written = &self.grammar.productions[id].rules[rule];
+            for &lazy in &self.evaluation().grammar.productions[id].rules[rule].lazy {
+                let mark = if written.lazy.contains(&lazy) { "" } else { "provisional: " };
+                let label = self.grammar.occurrence_label(id, lazy);
+                remarks.push(format!("{mark}reads {label} lazily"));
+            }
+        }
+        let program = &self.allocation().programs[id];
+        let (before, after) = (program.before(instruction), program.after(instruction));
+        let [first, then] = [before, after].map(|operations| self.stack_work(id, operations));
+        // What a visit or a leave does happens between the two.
+        let waits = matches!(instruction.action, Action::Visit(..) | Action::Leave(_));
+        remarks.extend(first.map(|work| if waits { format!("first {work}") } else { work }));
+        remarks.extend(then.map(|work| if waits { format!("then {work}") } else { work }));
+        remarks.join("; ")
+    }
+
+    fn stack_work(&self, id: ProductionId, operations: &[Operation]) -> Option<String> {
+        let label = |occurrence| self.grammar.occurrence_label(id, occurrence);
+        let at = |offset| if offset == 0 { "top".to_owned() } else { format!("top-{offset}") };
+        let is_pushed = |wanted| {
+            operations
+                .iter()
+                .any(|it| matches!(*it, Operation::Push(pushed, _) if pushed == wanted))
+        };
+        let words = operations.iter().filter_map(|&operation| match operation {
+            Operation::Read(it, Address::Stack(_, offset)) => {
+                Some(format!("read {} at {}", label(it), at(offset)))
+            }
+            Operation::Write(it, Address::Stack(_, offset)) if offset > 0 || !is_pushed(it) => {
+                Some(format!("write {} at {}", label(it), at(offset)))
+            }
+            Operation::Read(..) | Operation::Write(..) => None,
+            Operation::Push(it, _) => Some(format!("push {}", label(it))),
+            Operation::Pop(it, _) => Some(format!("pop {}", label(it))),
+            Operation::Duplicate(it, _, offset) => {
+                Some(format!("push a copy of {} from {}", label(it), at(offset)))
+            }
+            Operation::Restore(it, _, offset) => {
+                Some(format!("pop {} into {}", label(it), at(offset)))
+            }
+        });
+        let words: Vec<_> = words.collect();
+        (!words.is_empty()).then(|| words.join(", "))
+    }
+}
+
+/// On one line, and cut to at most `width` characters.
+fn shortened(text: &str, width: usize) -> String {
+    let line = text.split_whitespace().take(width).collect::<Vec<_>>().join(" ");
+    match line.char_indices().nth(width) {
+        Some(_) => line.chars().take(width - 1).chain(['…']).collect(),
+        None => line,
+    }
+}
