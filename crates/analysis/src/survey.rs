@@ -20,6 +20,7 @@ pub struct Survey {
     /// which the rule may read through locals.
     pub against_the_pass: Option<Dependency>,
     pub(crate) graphs: Arc<Graphs>,
+    pub(crate) useful: IndexVec<ProductionId, bool>,
     pub(crate) standing: Standing,
 }
 
@@ -44,11 +45,13 @@ pub(crate) struct Suspicion {
 pub fn survey(grammar: &Grammar, poll: &dyn Fn()) -> Survey {
     let graphs = Graphs::new(grammar);
     let mut workspace = Workspace::default();
+    let useful = grammar.useful_productions();
     Survey {
         inherited: grammar.attributes.position(|attribute| attribute.kind == Kind::Inherited),
         against_the_pass: (graphs.productions.iter())
             .find_map(|graph| against_the_pass(grammar, graph, &mut workspace)),
-        standing: Budget::unlimited(poll, |budget| standing(grammar, &graphs, budget)),
+        standing: Budget::unlimited(poll, |budget| standing(grammar, &graphs, &useful, budget)),
+        useful,
         graphs: Arc::new(graphs),
     }
 }
@@ -57,16 +60,16 @@ pub fn survey(grammar: &Grammar, poll: &dyn Fn()) -> Survey {
 fn standing(
     grammar: &Grammar,
     graphs: &Graphs,
+    useful: &IndexVec<ProductionId, bool>,
     budget: &Budget<'_>,
 ) -> Result<Standing, OutOfBudget> {
-    let useful = grammar.useful_productions();
     let mut closure = Closure::new(grammar, graphs, Flow::Upward);
     for among_useful in [true, false] {
-        closure.only = among_useful.then_some(&useful);
+        closure.only = among_useful.then_some(useful);
         let productions = graphs.bottom_up.iter().copied().filter(|&id| useful[id] == among_useful);
         let cyclic = closure.saturate(productions, budget)?;
         if !cyclic.is_empty() {
-            let summaries = closure.relations;
+            let (useful, summaries) = (useful.clone(), closure.relations);
             return Ok(Standing::Suspect(Suspicion { useful, among_useful, summaries, cyclic }));
         }
     }
@@ -77,6 +80,11 @@ fn standing(
 }
 
 impl Survey {
+    /// Those that occur in some tree.
+    pub fn useful_productions(&self) -> &IndexVec<ProductionId, bool> {
+        &self.useful
+    }
+
     pub fn is_ordered(&self) -> bool {
         matches!(self.standing, Standing::Ordered { .. })
     }

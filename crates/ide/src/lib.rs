@@ -39,4 +39,5 @@ pub use crate::navigation::{
     Dependency, Destination, Fold, FoldKind, Handle, Jump, Value, WorkspaceSymbol,
 };
 pub use crate::semantic_tokens::{SemanticToken, TokenKind};
+pub use crate::verdicts::ClassSummary;
 pub use crate::wording::plural;

@@ -1,6 +1,7 @@
 //! Edits on offer at the cursor: the fixes of diagnostics, and rewrites that need none.
 
 mod add_rules;
+mod arrange;
 mod declare;
 mod pass_down;
 mod remove_attribute;
@@ -129,7 +130,7 @@ fn offer_fix(view: View<'_>, sharers: &[View<'_>], fix: &Fix, offers: &mut Offer
         Fix::RemoveAttribute(attribute) => {
             remove_attribute::offer(view, sharers, *attribute, offers);
         }
-        Fix::Arrange => {}
+        Fix::Arrange => arrange::offer(view, offers),
     }
 }
 
