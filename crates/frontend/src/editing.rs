@@ -113,6 +113,17 @@ pub trait Editing {
         rule: RuleId,
     ) -> Option<Vec<Edit>>;
 
+    /// Writes out those of several implied rules that it can, in the order given.
+    fn write_out_all(
+        &self,
+        context: Context<'_>,
+        production: ProductionId,
+        rules: &[RuleId],
+    ) -> Option<Vec<Edit>> {
+        let edits = rules.iter().filter_map(|&rule| self.write_out(context, production, rule));
+        Some(edits.flatten().collect())
+    }
+
     fn add_orderings(
         &self,
         context: Context<'_>,

@@ -61,6 +61,11 @@ pub enum Origin {
     Implied(&'static str),
 }
 
+impl Origin {
+    /// What implies the empty rule that stands in for one that is missing.
+    pub const NO_RULE: &'static str = "the lack of a rule";
+}
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Reference {
     /// Exactly the text that a rename replaces: the `val` of `E1.val`, or its `E`.

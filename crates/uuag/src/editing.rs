@@ -95,7 +95,16 @@ impl Editing for Uuag {
         production: ProductionId,
         rule: RuleId,
     ) -> Option<Vec<Edit>> {
-        insert::write_out(context, production, rule)
+        self.write_out_all(context, production, &[rule]).filter(|edits| !edits.is_empty())
+    }
+
+    fn write_out_all(
+        &self,
+        context: Context<'_>,
+        production: ProductionId,
+        rules: &[RuleId],
+    ) -> Option<Vec<Edit>> {
+        insert::write_out(context, production, rules)
     }
 
     fn add_orderings(

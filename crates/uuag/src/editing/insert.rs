@@ -38,6 +38,14 @@ pub(super) fn add_rules(
         };
         push_grouped(&mut by_file, file, Line::Rule { target: name(target), code });
     }
+    add_to_files(context, id, by_file)
+}
+
+fn add_to_files(
+    context: Context<'_>,
+    id: ProductionId,
+    by_file: Vec<(FileId, Vec<Line>)>,
+) -> Option<Vec<Edit>> {
     let edits =
         by_file.into_iter().map(|(file, lines)| add_lines(context, file, vec![(id, lines)]));
     Some(edits.collect::<Option<Vec<_>>>()?.concat())
@@ -148,8 +156,16 @@ fn last_declaration_for(
 pub(super) fn write_out(
     context: Context<'_>,
     id: ProductionId,
-    rule_id: RuleId,
+    rules: &[RuleId],
 ) -> Option<Vec<Edit>> {
+    let mut by_file = vec![];
+    for (file, line) in rules.iter().filter_map(|&rule| implied_line(context, id, rule)) {
+        push_grouped(&mut by_file, file, line);
+    }
+    add_to_files(context, id, by_file)
+}
+
+fn implied_line(context: Context<'_>, id: ProductionId, rule_id: RuleId) -> Option<(FileId, Line)> {
     let production = &context.lowered.grammar.productions[id];
     let (rule, source) =
         (&production.rules[rule_id], context.lowered.map.productions[id].rules[rule_id]);
@@ -172,7 +188,7 @@ pub(super) fn write_out(
     };
     let attributes = rule.defines.iter().chain(&rule.uses).map(|occurrence| occurrence.attribute());
     let line = Line::Rule { target: spell(context, id, target, Usage::Define)?, code };
-    add_lines(context, home(context, attributes), vec![(id, vec![line])])
+    Some((home(context, attributes), line))
 }
 
 /// What a `USE` makes of no children or of several.

@@ -110,9 +110,8 @@ impl Cursor<'_> {
     fn after(&self, previous: &SyntaxToken) -> Option<Site> {
         use Syntax::*;
         let declaration = self.declaration(previous)?;
-        let is_same_line = !self.document.text
-            [TextRange::new(previous.text_range().end(), self.word.start())]
-        .contains('\n');
+        let is_same_line = usize::from(previous.text_range().end())
+            >= line_start(&self.document.text, self.word.start().into());
         let in_attributes =
             enclosing(previous, Attributes).is_some() && previous.kind() != RightBracket;
         let has_alternative = self.alternative(previous).is_some();

@@ -17,7 +17,7 @@ pub(crate) const COPY_RULE: &str = "the copy rule";
 pub(crate) const USE: &str = "`USE`";
 pub(crate) const SELF: &str = "`SELF`";
 /// uuagc defines the attribute as a run-time error.
-pub(crate) const MISSING_RULE: &str = "the lack of a rule";
+pub(crate) const MISSING_RULE: &str = ag_frontend::Origin::NO_RULE;
 
 /// How many missing rules a message names.
 const MAX_LISTED: usize = 5;
