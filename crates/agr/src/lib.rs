@@ -1,1 +1,56 @@
-//! The textbook notation (.agr) of ag-analyzer.
+//! The front end for `.agr`, the notation of textbooks and papers.
+//!
+//! `syntax` parses, `items` keeps the names, and `lower` resolves them into a grammar.
+
+mod builtin;
+mod editing;
+mod items;
+mod lower;
+mod outline;
+mod project;
+mod syntax;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use ag_frontend::{
+    AnchorTable, FileId, FrontEnd, Lowered, OutlineItem, ParseInput, Parsed, Project, Sources,
+    Summary, Unit,
+};
+use ag_syntax::{Kind, Tree, rowan};
+
+pub use crate::builtin::Builtin;
+use crate::syntax::kind::SyntaxKind;
+pub use crate::syntax::spelling::quote;
+
+pub struct Agr;
+
+impl FrontEnd for Agr {
+    fn parse(&self, input: ParseInput<'_>) -> Parsed {
+        let (tree, mut anchors) = (syntax::parse(input.text), AnchorTable::new(&input));
+        let items = items::read(&tree, &mut anchors);
+        let includes = items.imports.iter().map(|it| it.text.to_string()).collect();
+        Parsed { tree, anchors, items: Arc::new(items), summary: Summary { includes, facts: 0 } }
+    }
+
+    fn discover(&self, sources: &dyn Sources) -> Vec<Project> {
+        project::discover(sources)
+    }
+
+    fn named(&self, sources: &dyn Sources, file: FileId, _flags: &[String]) -> Vec<Project> {
+        vec![project::rooted_at(sources, file)]
+    }
+
+    fn lower(&self, sources: &dyn Sources, unit: &Unit) -> Lowered {
+        lower::lower(sources, unit)
+    }
+
+    fn is_comment(&self, kind: rowan::SyntaxKind) -> bool {
+        kind.0 == SyntaxKind::Comment.raw()
+    }
+
+    fn outline(&self, tree: &Tree) -> Vec<OutlineItem> {
+        outline::outline(tree)
+    }
+}

@@ -7,13 +7,11 @@ use ag_grammar::Grammar;
 
 use crate::{Db, DbSources};
 
-pub fn front_end(notation: Notation) -> Option<&'static dyn FrontEnd> {
+pub fn front_end(notation: Notation) -> &'static dyn FrontEnd {
     match notation {
-        Notation::Agr => None,
-
-        Notation::Uuag => Some(&ag_uuag::Uuag),
-
-        Notation::Lido => Some(&ag_lido::Lido),
+        Notation::Agr => &ag_agr::Agr,
+        Notation::Uuag => &ag_uuag::Uuag,
+        Notation::Lido => &ag_lido::Lido,
     }
 }
 
@@ -26,8 +24,7 @@ pub struct UnitKey<'db> {
 #[salsa::tracked(no_eq)]
 pub fn lowered<'db>(db: &'db dyn Db, key: UnitKey<'db>) -> Lowered {
     let unit = key.unit(db);
-    let front_end = front_end(unit.notation).expect("a front end made the unit");
-    front_end.lower(&DbSources::new(db, unit.notation), unit)
+    front_end(unit.notation).lower(&DbSources::new(db, unit.notation), unit)
 }
 
 /// All that analysis may read.

@@ -23,7 +23,7 @@ struct Reading<'db> {
 fn parse<'db>(db: &'db dyn Db, reading: Reading<'db>) -> Parsed {
     let (file, dialect) = (reading.file(db), reading.dialect(db));
     let input = ParseInput { file, path: db.path(file), text: files::text(db, file), dialect };
-    front_end(reading.notation(db)).expect("a front end asked").parse(input)
+    front_end(reading.notation(db)).parse(input)
 }
 
 struct SharedItems(Arc<dyn Items>);

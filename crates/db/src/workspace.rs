@@ -60,7 +60,7 @@ pub fn workspace_files(db: &dyn Db) -> Vec<PathBuf> {
 
 #[salsa::tracked]
 fn discover(db: &dyn Db, _workspace: Workspace, notation: Notation) -> Vec<Project> {
-    front_end(notation).map_or(vec![], |it| it.discover(&DbSources::new(db, notation)))
+    front_end(notation).discover(&DbSources::new(db, notation))
 }
 
 /// The workspace's grammars in one notation.

@@ -75,6 +75,11 @@ pub enum Fix {
         anchor: Anchor,
         text: String,
     },
+    /// Several replacements that belong together.
+    Rewrite {
+        title: String,
+        edits: Vec<(Anchor, String)>,
+    },
     AddRules {
         production: ProductionId,
         missing: Vec<Occurrence>,

@@ -131,7 +131,7 @@ impl Snapshot {
     /// The grammars that a file means on the command line, with the words after `--`.
     pub fn projects_named(&self, file: FileId, as_: Notation, flags: &[String]) -> Vec<Project> {
         let sources = DbSources::new(&self.db, as_);
-        ag_db::front_end(as_).map_or(vec![], |front_end| front_end.named(&sources, file, flags))
+        ag_db::front_end(as_).named(&sources, file, flags)
     }
 
     fn ranked<'a>(&self, projects: impl Iterator<Item = &'a Project>) -> Vec<&'a Project> {

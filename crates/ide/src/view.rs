@@ -29,7 +29,7 @@ impl<'db> View<'db> {
             db,
             key,
             unit,
-            front_end: ag_db::front_end(unit.notation).expect("a front end made the unit"),
+            front_end: ag_db::front_end(unit.notation),
             sources: DbSources::new(db, unit.notation),
             lowered,
             grammar: &lowered.grammar,

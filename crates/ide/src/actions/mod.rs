@@ -122,6 +122,7 @@ impl Snapshot {
 fn offer_fix(view: View<'_>, sharers: &[View<'_>], fix: &Fix, offers: &mut Offers<'_>) {
     match fix {
         Fix::Replace { title, anchor, text } => replace::offer(view, title, *anchor, text, offers),
+        Fix::Rewrite { title, edits } => replace::offer_several(view, title, edits, offers),
         Fix::AddRules { production, missing } => {
             add_rules::offer(view, *production, missing, offers);
         }

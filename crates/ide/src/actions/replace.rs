@@ -22,3 +22,16 @@ pub(super) fn offer(
         action.is_preferred = is_the_one_spelling;
     }
 }
+
+pub(super) fn offer_several(
+    view: View<'_>,
+    title: &str,
+    replacements: &[(Anchor, String)],
+    offers: &mut Offers<'_>,
+) {
+    let edit = |(anchor, text): &(Anchor, String)| {
+        let Span { file, range } = view.span(*anchor);
+        Edit { file, range, text: text.clone() }
+    };
+    offers.add(title.to_owned(), || Some(replacements.iter().map(edit).collect()));
+}
