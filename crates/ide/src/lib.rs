@@ -5,14 +5,18 @@
 //! adds its methods to `Snapshot` in its own module.
 
 mod actions;
+mod analysis;
 mod completion;
 mod diagnostics;
 mod explain;
 #[cfg(test)]
 mod fixture;
 mod host;
+mod hover;
+mod markup;
 mod names;
 mod navigation;
+mod overview;
 mod rename;
 mod semantic_tokens;
 mod storage;
@@ -20,6 +24,7 @@ mod trial;
 mod value_flow;
 mod verdicts;
 mod view;
+mod visit_sequences;
 mod wording;
 
 pub use ag_db::{Contents, Disk, Level, Order, Overrides, without_lone_returns};
@@ -31,13 +36,17 @@ pub use ag_grammar::{Class, Kind};
 pub use ag_syntax::{TextRange, TextSize};
 
 pub use crate::actions::{Action, Resolve};
+pub use crate::analysis::Analysis;
 pub use crate::completion::{Completion, CompletionKind, Completions};
 pub use crate::diagnostics::{Checked, Diagnostic, Effort};
 pub use crate::explain::{codes, explain};
 pub use crate::host::{Cancelled, Host, Position, Snapshot};
+pub use crate::hover::Hover;
+pub use crate::markup::{Block, Inline, plain_text};
 pub use crate::navigation::{
     Dependency, Destination, Fold, FoldKind, Handle, Jump, Value, WorkspaceSymbol,
 };
 pub use crate::semantic_tokens::{SemanticToken, TokenKind};
 pub use crate::verdicts::ClassSummary;
+pub use crate::visit_sequences::{Subject, VisitSequences};
 pub use crate::wording::plural;

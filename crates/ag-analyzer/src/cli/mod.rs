@@ -1,9 +1,11 @@
 //! The command line. Each command has a module with its `Arguments` and their `run`.
 
+mod analyze;
 mod check;
 mod explain;
 mod json;
 mod render;
+mod report;
 mod sarif;
 mod workspace;
 
@@ -28,6 +30,8 @@ pub(crate) struct Arguments {
 enum Command {
     /// Report diagnostics. Exits with 0 if clean, 1 on errors, 2 if it could not run
     Check(check::Arguments),
+    /// Show classes, DS(X), partitions, visit sequences and storage
+    Analyze(analyze::Arguments),
 
     /// Explain a diagnostic code, or list them all
     Explain(explain::Arguments),
@@ -50,6 +54,7 @@ impl Arguments {
         }
         match self.command {
             Command::Check(arguments) => arguments.run(),
+            Command::Analyze(arguments) => arguments.run(),
 
             Command::Explain(arguments) => arguments.run(),
             Command::Completions { shell } => {

@@ -1,9 +1,8 @@
 //! The table of protocol methods. Each one only hands its work to the owner.
 
-use std::sync::{Arc, Mutex, OnceLock, mpsc};
+use std::sync::{Arc, OnceLock, mpsc};
 
 use serde_json::Value;
-use tempfile::TempDir;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{self as lsp, Url};
 use tower_lsp::{Client, LanguageServer, LspServiceBuilder};
@@ -11,6 +10,7 @@ use tower_lsp::{Client, LanguageServer, LspServiceBuilder};
 use super::capabilities::Capabilities;
 use super::owner::Owner;
 use super::session::{Settings, Signals};
+use super::viewer::Viewer;
 use super::world::World;
 use super::{handlers, publisher, watcher};
 
@@ -19,13 +19,14 @@ pub(super) struct Backend {
     owner: Owner,
     signals: Arc<Signals>,
     capabilities: OnceLock<Capabilities>,
-    /// Holds the views written for clients that can only show files.
-    scratch: Mutex<Option<TempDir>>,
+    pub(super) viewer: Viewer,
 }
 
 /// Adds the requests of our own.
 pub(super) fn with_extensions(service: LspServiceBuilder<Backend>) -> LspServiceBuilder<Backend> {
     service
+        .custom_method("ag-analyzer/visitSequence", Backend::visit_sequence)
+        .custom_method("ag-analyzer/summary", Backend::summary)
 }
 
 impl Backend {
@@ -33,13 +34,15 @@ impl Backend {
         let (changed, worlds) = mpsc::channel();
         let owner = Owner::start(signals.clone(), changed);
         publisher::start(client.clone(), owner.clone(), worlds);
-        Backend { client, owner, signals, capabilities: OnceLock::new(), scratch: Mutex::default() }
+        Backend { client, owner, signals, capabilities: OnceLock::new(), viewer: Viewer::default() }
     }
 
-    pub(super) fn remove_scratch(&self) {
-        if let Ok(mut scratch) = self.scratch.lock() {
-            scratch.take();
-        }
+    async fn visit_sequence(&self, params: handlers::visits::Params) -> Result<Option<Value>> {
+        self.answer(params, handlers::visits::view).await
+    }
+
+    async fn summary(&self, params: handlers::visits::Params) -> Result<Option<Value>> {
+        self.answer(params, handlers::visits::summary).await
     }
 
     /// Runs a handler on a snapshot.
@@ -146,6 +149,10 @@ impl LanguageServer for Backend {
         params: lsp::DocumentDiagnosticParams,
     ) -> Result<lsp::DocumentDiagnosticReportResult> {
         self.answer(params, handlers::diagnostics::pull).await
+    }
+
+    async fn hover(&self, params: lsp::HoverParams) -> Result<Option<lsp::Hover>> {
+        self.answer(params, handlers::hover::hover).await
     }
 
     async fn goto_definition(
@@ -279,6 +286,17 @@ impl LanguageServer for Backend {
                 let edit = self.answer(argument, handlers::actions::redeem).await??;
                 let client = self.client.clone();
                 tokio::spawn(async move { client.apply_edit(edit).await });
+            }
+            handlers::visits::SHOW => {
+                let found = self.answer(argument, handlers::visits::at_place).await??;
+                let opens_files = self.client_has("/window/showDocument/support");
+                self.viewer.show(
+                    self.client.clone(),
+                    opens_files,
+                    &found.title,
+                    found.text.clone(),
+                );
+                return Ok(Some(found.text.into()));
             }
             other => return Err(Error::invalid_params(format!("there is no command `{other}`"))),
         }

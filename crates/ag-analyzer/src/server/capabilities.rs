@@ -69,6 +69,7 @@ impl Capabilities {
                 workspace_folders: Some(folders),
                 file_operations: None,
             }),
+            hover_provider: Some(true.into()),
             definition_provider: Some(OneOf::Left(true)),
             declaration_provider: Some(lsp::DeclarationCapability::Simple(true)),
             references_provider: Some(OneOf::Left(true)),
@@ -87,7 +88,9 @@ impl Capabilities {
             semantic_tokens_provider: Some(handlers::semantic_tokens::capability()),
             code_action_provider: Some(handlers::actions::capability(self)),
             execute_command_provider: Some(lsp::ExecuteCommandOptions {
-                commands: [handlers::actions::APPLY].map(str::to_owned).into(),
+                commands: [handlers::actions::APPLY, handlers::visits::SHOW]
+                    .map(str::to_owned)
+                    .into(),
                 ..Default::default()
             }),
             ..ServerCapabilities::default()

@@ -10,10 +10,12 @@
 mod backend;
 mod capabilities;
 mod handlers;
+mod markdown;
 mod owner;
 mod publisher;
 mod session;
 mod transport;
+mod viewer;
 mod watcher;
 mod world;
 
@@ -103,7 +105,7 @@ async fn serve() -> bool {
     }
     let _ = tokio::time::timeout(GRACE, under_way.join_all()).await;
     let _ = tokio::time::timeout(GRACE, output.flushed()).await;
-    service.inner().remove_scratch();
+    service.inner().viewer.remove_files();
     was_shut_down
 }
 

@@ -34,6 +34,12 @@ impl View<'_> {
     }
 
     fn production_text(&self, id: ProductionId) -> String {
+        let sections = [self.titled_plan(id), self.lifetime_chart(id)];
+        sections.into_iter().filter(|it| !it.is_empty()).collect::<Vec<_>>().join("\n")
+    }
+
+    /// The production, and its plan below it.
+    pub(crate) fn titled_plan(&self, id: ProductionId) -> String {
         self.db.unwind_if_revision_cancelled();
         let (name, signature) =
             (&self.grammar.productions[id].name, &self.map.productions[id].signature);
@@ -45,8 +51,7 @@ impl View<'_> {
         if allocation.schedule.plans[id] != self.evaluation().schedule.plans[id] {
             text += "  (in an order chosen for storage, not from left to right)\n";
         }
-        let sections = [text, self.plan_text(id), self.lifetime_chart(id)];
-        sections.into_iter().filter(|it| !it.is_empty()).collect::<Vec<_>>().join("\n")
+        text + &self.plan_text(id)
     }
 
     /// The numbered steps of one production under a heading for each visit, indented by two.

@@ -13,7 +13,8 @@ use crate::server::capabilities::Capabilities;
 use crate::server::world::World;
 
 /// The actions that run a command in place of making an edit. Each needs a `kind` and a `command`.
-const COMMANDS: &[fn(&World, &lsp::CodeActionParams) -> Vec<lsp::CodeAction>] = &[];
+const COMMANDS: &[fn(&World, &lsp::CodeActionParams) -> Vec<lsp::CodeAction>] =
+    &[super::visits::actions];
 
 /// Makes the edits of an action, given its [`Ticket`].
 pub(in crate::server) const APPLY: &str = "ag-analyzer.applyAction";

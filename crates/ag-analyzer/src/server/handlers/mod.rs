@@ -2,7 +2,9 @@
 
 pub(super) mod actions;
 pub(super) mod diagnostics;
+pub(super) mod hover;
 pub(super) mod navigation;
 pub(super) mod semantic_tokens;
 pub(super) mod structure;
+pub(super) mod visits;
 pub(super) mod writing;

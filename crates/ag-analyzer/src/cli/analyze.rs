@@ -1,0 +1,43 @@
+//! `ag-analyzer analyze`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::builder::styling::Style;
+
+use super::workspace::Reading;
+use super::{print, render, report};
+
+const HEADING: Style = Style::new().bold();
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A grammar file
+    file: PathBuf,
+    /// Print the JSON report in place of tables
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Arguments {
+    pub(super) fn run(self) -> Result<ExitCode> {
+        let workspace = self.reading.open_file(&self.file)?;
+        let diagnostics = workspace.diagnostics();
+        print(&if self.json {
+            report::json(&workspace, &diagnostics)?
+        } else {
+            let mut sections = workspace.snapshot().overview(&workspace.units[0]);
+            if !diagnostics.is_empty() {
+                sections.insert(1, ("Diagnostics", render::diagnostics(&workspace, &diagnostics)));
+            }
+            let section = |(title, text): &(&str, String)| {
+                format!("{HEADING}== {title}{HEADING:#}\n{}\n", text.trim_end())
+            };
+            sections.iter().map(section).collect::<Vec<_>>().join("\n")
+        })?;
+        Ok(ExitCode::SUCCESS)
+    }
+}

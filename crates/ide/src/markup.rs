@@ -1,0 +1,65 @@
+//! Formatted text as data, so that nothing a grammar says can be mistaken for markup.
+
+use ag_frontend::Span;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Block {
+    Paragraph(Vec<Inline>),
+    List(Vec<Vec<Inline>>),
+    /// Lines in a fixed-width font.
+    Verbatim(String),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Inline {
+    Text(String),
+    Code(String),
+    Strong(String),
+    /// Code that leads to a place.
+    Link(String, Span),
+}
+
+/// A sentence in the manner of the diagnostics, with names between backticks.
+pub(crate) fn prose(text: &str) -> Vec<Inline> {
+    let parts = text.split('`').zip([Inline::Text, Inline::Code].into_iter().cycle());
+    parts.filter(|(part, _)| !part.is_empty()).map(|(part, make)| make(part.to_owned())).collect()
+}
+
+/// "a, b and 3 more". Only the items shown are worked out.
+pub(crate) fn enumeration(
+    items: impl ExactSizeIterator<Item = Vec<Inline>>,
+    most: usize,
+) -> Vec<Inline> {
+    let count = items.len();
+    // "And 1 more" would take the room of what it hides.
+    let shown = if count == most + 1 { count } else { count.min(most) };
+    let mut line = vec![];
+    for (index, item) in items.take(shown).enumerate() {
+        if index > 0 {
+            line.extend(prose(if index + 1 == count { " and " } else { ", " }));
+        }
+        line.extend(item);
+    }
+    if shown < count {
+        line.push(Inline::Text(format!(" and {} more", count - shown)));
+    }
+    line
+}
+
+/// For a client without Markdown. `place` spells where a link leads.
+pub fn plain_text(blocks: &[Block], place: impl Fn(Span) -> String) -> String {
+    let inline = |inline: &Inline| match inline {
+        Inline::Text(text) | Inline::Strong(text) => text.clone(),
+        Inline::Code(code) => format!("`{code}`"),
+        Inline::Link(code, span) => format!("`{code}` ({})", place(*span)),
+    };
+    let line = |line: &[Inline]| line.iter().map(inline).collect::<String>();
+    let block = |block: &Block| match block {
+        Block::Paragraph(it) => line(it),
+        Block::List(items) => {
+            items.iter().map(|item| format!("- {}", line(item))).collect::<Vec<_>>().join("\n")
+        }
+        Block::Verbatim(text) => text.trim_end().to_owned(),
+    };
+    blocks.iter().map(block).collect::<Vec<_>>().join("\n\n")
+}
