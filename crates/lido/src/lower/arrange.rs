@@ -29,7 +29,7 @@ impl Lowering<'_> {
                 }
                 OrderOption::InRule { rule, first, then, whole } => match rules.get(&*rule.text) {
                     Some(&production) => {
-                        drop(self.arrange_rule(production, rule, [first, then], *whole))
+                        self.arrange_rule(production, rule, [first, then], *whole);
                     }
                     None => self.unknown(rule, format!("no rule is named `{}`", rule.text)),
                 },

@@ -16,6 +16,7 @@ impl Lowering<'_> {
         }
         if !self.unseen.rules {
             self.check_derivable();
+            self.check_terminals();
         }
         if !self.unseen.classes
             && self.out.diagnostics.is_empty()
@@ -81,6 +82,13 @@ impl Lowering<'_> {
         }
         // The productions of a list share their header, and each has its own element to report.
         self.out.diagnostics.push(error);
+    }
+
+    fn check_terminals(&mut self) {
+        for terminal in self.entities.iter().filter(|it| it.is_terminal() && !it.is_in_rules()) {
+            let message = format!("the terminal `{}` occurs in no rule", terminal.name.text);
+            self.out.error(Code::UNDEFINED_SYMBOL, terminal.name.anchor, message);
+        }
     }
 
     fn check_derivable(&mut self) {

@@ -4,7 +4,7 @@
 //! inherits. Plain computations are never overridden, and accumulating ones are joined into one.
 
 use ag_frontend::{Anchor, Code, Diagnostic, Role, Target};
-use ag_grammar::{Kind, Local, LocalId, Occurrence, Place, ProductionId, SymbolId};
+use ag_grammar::{Local, LocalId, Occurrence, Place, ProductionId, SymbolId};
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
@@ -275,7 +275,10 @@ impl<'a> Lowering<'a> {
         let found = self.computations.locals.get(&(production, name.text.clone()));
         if found.is_none() && !self.shapes[production].is_damaged && !self.unseen.text {
             self.report_undefined_local(production, name);
-            return None;
+// Its other uses have the same cause.
+let label = format_smolstr!(".{}", name.text);
+self.local(production, Local { name: name.text.clone(), label, has_value: true });
+return None;
         }
         found.copied().map(Occurrence::Local)
     }
@@ -292,37 +295,5 @@ impl<'a> Lowering<'a> {
         let locals = &mut self.out.grammar.productions[production].locals;
         let known = self.computations.locals.entry((production, local.name.clone()));
         Occurrence::Local(*known.or_insert_with(|| locals.push(local)))
-    }
-
-    fn generated_tree(&mut self, site: Site, place: Place, access: &Access) -> Option<Occurrence> {
-        let production = site.production;
-        if self.shapes[production].generated.binary_search(&place).is_err() {
-            let message = "only a symbol marked with `$` has a `GENTREE`";
-            return site.symbol.is_none().then(|| self.invalid(access.whole, message))?;
-        }
-        let child = self.grammar().productions[production].name_at(place);
-        let name = format_smolstr!("{GENERATED_TREE}:{}", place.index());
-        let label = format_smolstr!("{child}.{GENERATED_TREE}");
-        let tree = self.local(production, Local { name, label, has_value: true });
-        if let (Occurrence::Local(local), Some(index)) = (tree, place.child_index()) {
-            self.out.grammar.productions[production].children[index].computed_by = Some(local);
-        }
-        Some(tree)
-    }
-
-    /// The attributes of a generated tree live in its nodes, so even inherited ones wait for it.
-    pub(super) fn wait_for_generated_trees(&mut self) {
-        let grammar = &mut self.out.grammar;
-        for production in &mut grammar.productions {
-            for rule in &mut production.rules {
-                if let [Occurrence::Attribute(place, attribute)] = rule.defines[..]
-                    && grammar.attributes[attribute].kind == Kind::Inherited
-                    && let Some(tree) =
-                        place.child_index().and_then(|i| production.children[i].computed_by)
-                {
-                    rule.after.push(Occurrence::Local(tree));
-                }
-            }
-        }
     }
 }

@@ -15,12 +15,21 @@ use crate::syntax::ast::Constituents;
 #[derive(Default)]
 pub(super) struct Gatherings {
     all: Vec<Gathering>,
-    /// By referred set and shield, and by the written access unless that only waits for all.
-    by_meaning: FxHashMap<(Referred, Vec<SymbolId>, Option<*const Constituents>, bool), usize>,
+    by_meaning: FxHashMap<Meaning, usize>,
     /// By the written access, whether it needs a value, and the shield that it gets by default.
     by_text: FxHashMap<(*const Constituents, bool, Option<SymbolId>), Option<usize>>,
     /// The symbols that can occur below themselves.
     recursive: Option<FxHashSet<SymbolId>>,
+}
+
+/// Accesses that agree in this share their attributes.
+#[derive(PartialEq, Eq, Hash)]
+struct Meaning {
+    referred: Referred,
+    shield: Vec<SymbolId>,
+    has_value: bool,
+    /// The written access, unless it only waits for all that it finds.
+    own: Option<*const Constituents>,
 }
 
 struct Gathering {
@@ -116,7 +125,8 @@ impl<'a> Lowering<'a> {
             None => found_type.clone(),
         };
         let own = (is_single || type_name.is_some()).then_some(std::ptr::from_ref(access));
-        let key = (referred.clone(), shield.clone(), own, type_name.is_some());
+        let has_value = type_name.is_some();
+let key = Meaning { referred: referred.clone(), shield: shield.clone(), has_value, own };
         if let Some(&index) = self.constituents.by_meaning.get(&key) {
             return Some(index);
         }

@@ -21,7 +21,9 @@ struct Renewed {
 impl Lowering<'_> {
     pub(super) fn protect_iterations(&mut self) -> Step {
         for (production, rule, iterated) in std::mem::take(&mut self.computations.iterations) {
-            let range = self.productions_from(production);
+            let children = self.grammar().productions[production].children.iter();
+let below = self.productions_below(children.map(|child| child.symbol).collect());
+let range = [vec![production], below].concat();
             let rules = self.repeated_rules(&range, rule, iterated)?;
             for (production, rule, invariants) in rules {
                 let lazy = &mut self.out.grammar.productions[production].rules[rule].lazy;
@@ -31,20 +33,6 @@ impl Lowering<'_> {
             }
         }
         Ok(())
-    }
-
-    /// The production and all that can occur below it.
-    fn productions_from(&self, top: ProductionId) -> Vec<ProductionId> {
-        let (mut range, mut seen, mut next) = (vec![top], FxHashSet::default(), 0);
-        while let Some(&production) = range.get(next) {
-            next += 1;
-            for child in &self.grammar().productions[production].children {
-                if seen.insert(child.symbol) {
-                    range.extend(&self.grammar().symbols[child.symbol].productions);
-                }
-            }
-        }
-        range
     }
 
     /// Each rule that a round repeats, with the values it reads that no round renews.

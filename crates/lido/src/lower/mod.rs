@@ -6,6 +6,7 @@ mod chains;
 mod completeness;
 mod computations;
 mod constituents;
+mod generated_trees;
 mod including;
 mod inheritance;
 mod iteration;
@@ -160,7 +161,8 @@ impl<'a> Lowering<'a> {
         self.resolve_inheritance()?;
         self.declare_attributes()?;
         self.place_computations()?;
-        self.survey_chains()?;
+        self.check_bottom_up();
+self.survey_chains()?;
         self.write_rules()?;
         self.expand_chains()?;
         self.expand_includings()?;
@@ -207,6 +209,21 @@ impl<'a> Lowering<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The productions that can occur in a tree of one of the `pending` symbols.
+    fn productions_below(&self, mut pending: Vec<SymbolId>) -> Vec<ProductionId> {
+        let (mut found, mut seen) = (vec![], FxHashSet::default());
+        while let Some(symbol) = pending.pop() {
+            if seen.insert(symbol) {
+                for &production in &self.grammar().symbols[symbol].productions {
+                    found.push(production);
+                    let children = &self.grammar().productions[production].children;
+                    pending.extend(children.iter().map(|child| child.symbol));
+                }
+            }
+        }
+        found
     }
 
     /// The `seeds`, and every symbol above them that `passes` lets the search reach through a

@@ -68,7 +68,7 @@ impl<'a> Lowering<'a> {
             self.report_rule_symptoms(&symptoms);
             (symptoms.without_rules, symptoms.roots) = (vec![], vec![]);
         }
-        self.report_incomplete(&symptoms, lacks_rules && !(is_certain && !any_rules));
+        self.report_incomplete(&symptoms, lacks_rules && (any_rules || !is_certain));
     }
 
     fn symptoms(&self) -> Symptoms<'a> {

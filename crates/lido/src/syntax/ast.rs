@@ -97,6 +97,7 @@ pub(crate) struct Computation {
     pub operands: Vec<Operand>,
     /// The result is the first operand, unchanged.
     pub is_bare: bool,
+    pub is_bottom_up: bool,
     pub head: Anchor,
     pub whole: Anchor,
 }

@@ -27,17 +27,19 @@ pub(super) fn computation(reader: &mut Reader<'_>) -> Option<ast::Computation> {
                 reader.require(Equals, "`=`");
             }
         }
-        let mut expressions = Expressions { reader, operands: vec![], depth: 0 };
+        let has_pragma = (reader.nth_text(0), reader.nth_text(2)) == ("LIGAPragma", "BottomUp");
+let mut expressions = Expressions { reader, operands: vec![], depth: 0 };
         let (is_bare, iterated) = if expressions.reader.at(Until) {
             (false, expressions.iteration())
         } else {
             (expressions.expression(), None)
         };
         let operands = expressions.operands;
-        terminator(reader);
+        let is_bottom_up = reader.eat(BottomUp) || has_pragma;
+terminator(reader);
         let head = target.as_ref().map_or_else(|| reader.site(start), |target| target.whole);
         let whole = reader.since(start);
-        ast::Computation { target, mode, iterated, operands, is_bare, head, whole }
+        ast::Computation { target, mode, iterated, operands, is_bare, is_bottom_up, head, whole }
     }))
 }
 
@@ -46,7 +48,6 @@ fn at_computation_end(parser: &Parser<'_, SyntaxKind>) -> bool {
 }
 
 fn terminator(reader: &mut Reader<'_>) {
-    reader.eat(BottomUp);
     if at_computation_end(reader) || (reader.starts_line() && at_assignment(reader)) {
         reader.require(Semicolon, "`;`");
     } else {

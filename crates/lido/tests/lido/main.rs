@@ -1,0 +1,9 @@
+mod editing;
+mod expansion;
+mod limits;
+mod lowering;
+mod preprocessor;
+mod projects;
+mod robustness;
+mod support;
+mod verdicts;

@@ -1,0 +1,123 @@
+use ag_frontend::{Configured, FrontEnd, Notation, Severity, Sources};
+use ag_lido::Lido;
+use expect_test::expect;
+
+use crate::support::{Spec, workspace};
+
+const USER: &str = "
+ATTR val: int;
+SYMBOL Use INHERITS Applied COMPUTE SYNT.val = Lookup(THIS.Key, INCLUDING Range.Env); END;
+RULE: Use ::= Name COMPUTE Use.Sym = Name; Use.Order = f() <- Use.Order; END;
+RULE: Sum ::= Use Operand COMPUTE Sum.val = ADD(Use.val, Operand.val); END;
+RULE: Sum ::= 'nothing' END;
+SYMBOL Operand COMPUTE SYNT.val = 0; END;";
+
+const GENERATED: &str = "
+ATTR Sym, Key, Env: int; CHAIN Order: VOID;
+CLASS SYMBOL Range COMPUTE SYNT.Env = 0; CHAINSTART HEAD.Order = 0; END;
+CLASS SYMBOL Applied COMPUTE SYNT.Key = THIS.Sym; END;
+SYMBOL ROOTCLASS INHERITS Range END;
+RULE: Program ::= Sum COMPUTE print(Sum.val); END; RULE: Operand ::= Number END;";
+
+#[test]
+fn lists_come_before_folders() {
+    let sources = workspace(&[
+        ("app/main.specs", "/* two\n parts */\nmain.lido /* own */\n../lib/lib.specs\nscan.gla :kwd\norder.ctl"),
+        ("app/main.lido", ""),
+        ("app/order.ctl", ""),
+        ("app/spare.lido", ""),
+        ("lib/lib.specs", "lib.lido\nlib.specs"),
+        ("lib/lib.lido", ""),
+        ("loose/a.lido", ""),
+        ("loose/b.lido", "#include \"a.lido\""),
+        ("loose/c.lido", ""),
+        ("loose/c.ctl", ""),
+    ]);
+    let names = |files: &[_]| files.iter().map(|&file| sources.path(file).display().to_string()).collect::<Vec<_>>().join(" ");
+    let lines = Lido.discover(&sources).into_iter().map(|project| {
+        let included = &project.members[project.unit.roots.len()..];
+        format!("{} [{}]\n", names(&project.unit.roots), names(included))
+    });
+    expect![[r#"
+        /app/main.lido /lib/lib.lido /app/order.ctl []
+        /app/spare.lido []
+        /loose/b.lido /loose/c.lido /loose/c.ctl [/loose/a.lido]
+    "#]].assert_eq(&lines.collect::<String>());
+    let alone = Lido.named(&sources, sources.file("/loose/c.lido".as_ref()), &[]);
+    assert_eq!(names(&alone[0].members), "/loose/c.lido");
+}
+
+#[test]
+fn unseen_parts_are_told_once_and_hide_no_certain_error() {
+    let spec = Spec::of(&[("a.lido", USER), ("a.specs", "a.lido\na.con\n$/Name/Scope.gnrc :inst")]);
+    expect![[r#"
+        info[incomplete] at «Applied»: the analysis is provisional: what Eli makes of `a.con` and `Scope.gnrc` cannot be seen
+          nothing here defines `Applied` and `Range`
+          there are no rules here for `Operand`
+          `generated` in ag-analyzer.toml can supply library modules and the rules of a `.con` file
+    "#]].assert_eq(&spec.diagnostics());
+    assert!(spec.lowered.incomplete.is_some());
+    assert!(!ag_testkit::is_circular(&spec.lowered.grammar));
+}
+
+#[test]
+fn a_fragment_shows_by_itself_that_it_is_one() {
+    expect![[r#"
+        warning[incomplete] at «Applied»: the analysis is provisional: nothing here defines `Applied` and `Range`
+          there are no rules here for `Operand`
+          `generated` in ag-analyzer.toml can supply library modules and the rules of a `.con` file
+    "#]].assert_eq(&Spec::new(USER).diagnostics());
+}
+
+#[test]
+fn one_slip_is_no_sign_of_a_fragment() {
+    let text = "RULE: S ::= END; CLASS SYMBOL Range END; SYMBOL S INHERITS Rnage END;";
+    expect![[r#"
+        error[undefined-symbol] at «Rnage»: no rule and no `SYMBOL` defines `Rnage`
+          did you mean `Range`?
+    "#]].assert_eq(&Spec::new(text).diagnostics());
+}
+
+#[test]
+fn generated_files_complete_a_specification() {
+    let text = USER.replace("'nothing' END", "'nothing' COMPUTE Sum.val = 0; END");
+    let mut sources = workspace(&[("a.lido", &text), ("a.con", ""), ("build/all.lido", GENERATED)]);
+    sources.configured = vec![Configured {
+        notation: Notation::Lido,
+        base: "/".into(),
+        files: vec!["/a.lido".into()],
+        flags: vec![],
+        generated: vec!["/build".into()],
+    }];
+    assert_eq!(Lido.discover(&sources).len(), 1);
+    let spec = Spec::first(sources);
+    assert_eq!((spec.diagnostics(), spec.lowered.incomplete), (String::new(), None));
+}
+
+#[test]
+fn order_options() {
+    let text = "CHAIN c: VOID;
+        RULE: S ::= X X COMPUTE CHAINSTART HEAD.c = 0; END;
+        RULE: X ::= COMPUTE X.a = f(); X.b = g() <- X.c; END;";
+    let options = "EXPAND: INCLUDING ON; ORDER: GRAPH DIRECT_RULE, ARRANGE FAST;
+        ORDER: ARRANGE FOR SYMB X EVAL a BEFORE c_pre;
+        ORDER: ARRANGE IN RULE rule_2 EVAL X[2].a BEFORE X[1].b;
+        ORDER: ARRANGE FOR SYMB X EVAL a BEFORE gone, ARRANGE IN RULE rule_2 EVAL X[3].a BEFORE X[1].b;
+        ORDER: ARRANGE SOMEHOW;";
+    let spec = Spec::of(&[("a.lido", text), ("a.ctl", options)]);
+    expect![[r#"
+        error[syntax] in line 5: expected `FOR` or `IN` or `AUTOMATICALLY` or `FAST`
+        warning[control-option] at «gone»: `X` has no attribute `gone`
+        warning[control-option] at «X»: `rule_2` has no `X[3]`
+        S ::= X X
+          CHAIN c at X[1] =
+          CHAIN c at X[2] = <- CHAIN c at X[1]
+          X[2].a before X[1].b
+        X ::=
+          X.a =
+          X.b = <- CHAIN c at X
+          X.a before CHAIN c at X
+    "#]].assert_eq(&(spec.diagnostics() + &spec.rules()));
+    assert_eq!(spec.lowered.levels.not_ordered, Severity::Warning);
+    assert_eq!(Spec::new(text).lowered.levels.not_ordered, Severity::Hint);
+}
