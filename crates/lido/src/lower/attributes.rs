@@ -158,10 +158,7 @@ impl<'a> Lowering<'a> {
         let (known, label) =
             (self.grammar().attributes[id].kind, || self.grammar().attribute_label(id));
         let error = if known != kind {
-            let message =
-                format!("`{}` is {} here, and {} elsewhere", label(), kind.name(), known.name());
-            Diagnostic::error(Code::KIND_CONFLICT, name.anchor, message)
-                .with_related(self.attributes[&id].kind_source, format!("{} here", known.name()))
+            kind_conflict(&label(), (name, kind), (self.attributes[&id].kind_source, known))
         } else if kind == Kind::Inherited && Some(symbol) == self.root {
             let message =
                 format!("`{}` cannot be inherited, since nothing is above the root", label());
@@ -337,4 +334,11 @@ pub(super) fn declared_names<'a>(
     groups
         .into_iter()
         .flat_map(|group| group.names.iter().map(move |name| Declared { name, group }))
+}
+
+pub(super) fn kind_conflict(label: &str, here: (&Name, Kind), other: (Anchor, Kind)) -> Diagnostic {
+    let ((name, kind), (anchor, known)) = (here, other);
+    let message = format!("`{label}` is {} here, and {} elsewhere", kind.name(), known.name());
+    Diagnostic::error(Code::KIND_CONFLICT, name.anchor, message)
+        .with_related(anchor, format!("{} here", known.name()))
 }

@@ -4,12 +4,13 @@
 //! inherits. Plain computations are never overridden, and accumulating ones are joined into one.
 
 use ag_frontend::{Anchor, Code, Diagnostic, Role, Target};
-use ag_grammar::{Local, LocalId, Occurrence, Place, ProductionId, SymbolId};
+use ag_grammar::{Local, LocalId, Occurrence, Place, ProductionId, RuleId, SymbolId};
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
 use super::attributes::GENERATED_TREE;
+use super::symbol_computations::{NAMED_HOLDER, RULE_ATTRIBUTE};
 use super::tree_grammar::{EntityId, Misfit};
 use super::{INVALID_COMPUTATION, Lowering, Step, TYPE_CONFLICT};
 use crate::syntax::ast::{Access, Computation, Holder, Mode, Name, SymbolRef};
@@ -44,7 +45,11 @@ pub(super) struct Placed<'a> {
     pub executed: FxHashSet<(SymbolId, Anchor)>,
     pub locals: FxHashMap<(ProductionId, SmolStr), LocalId>,
     /// Each rule with an `UNTIL`, and what it iterates.
-    pub iterations: Vec<(ProductionId, ag_grammar::RuleId, Occurrence)>,
+    pub iterations: Vec<(ProductionId, RuleId, Occurrence)>,
+    /// Each rule marked `BOTTOMUP`, and the head of that computation.
+    pub bottom_up: Vec<(ProductionId, RuleId, Anchor)>,
+    /// The rules that call a function, and so are more than a dependency.
+    pub calling: FxHashSet<(ProductionId, RuleId)>,
 }
 
 impl<'a> Lowering<'a> {
@@ -85,6 +90,17 @@ impl<'a> Lowering<'a> {
                             Some(target) => self.defines_in_upper_context(symbol, target),
                             None => Some(false),
                         };
+                    // Reading an attribute declares it, even if every rule overrides the reader.
+                    for read in
+                        computation.reads().filter(|read| matches!(read.holder, Holder::This(_)))
+                    {
+                        if self.chain_named(&read.attribute).is_none()
+                            && read.attribute.text != GENERATED_TREE
+                            && self.attribute(symbol, &read.attribute).is_none()
+                        {
+                            self.offer_including(symbol, read);
+                        }
+                    }
                     let facts = &mut self.symbols[symbol];
                     match is_upper {
                         Some(true) => facts.upper.push((owner, computation)),
@@ -161,10 +177,10 @@ impl<'a> Lowering<'a> {
                 format!("`{label}` has a value, and only a `VOID` attribute can accumulate");
             return self.out.error(TYPE_CONFLICT, computation.head, message);
         }
-        let Some(facts) = target.attribute().and_then(|id| self.attributes.get_mut(&id)) else {
-            return;
-        };
-        let (mode, first) = *facts.defined_by.get_or_insert((computation.mode, computation.head));
+        let own = (computation.mode, computation.head);
+        let facts = target.attribute().and_then(|id| self.attributes.get_mut(&id));
+        let Some(facts) = facts else { return };
+        let (mode, first) = *facts.defined_by.get_or_insert(own);
         if accumulates != (mode == Mode::Accumulate)
             && !std::mem::replace(&mut facts.is_faulty, true)
         {
@@ -211,10 +227,7 @@ impl<'a> Lowering<'a> {
         match (&access.holder, site.symbol) {
             (Holder::This(_), Some((place, _))) => Some(place),
             (Holder::Symbol(symbol), None) => self.place_in_rule(site.production, symbol),
-            (_, Some(_)) => self.invalid(
-                access.whole,
-                "a symbol computation reaches its attributes through `THIS`, `SYNT` or `INH`",
-            ),
+            (_, Some(_)) => self.invalid(access.whole, NAMED_HOLDER),
             (_, None) => self.invalid(
                 access.whole,
                 "`THIS`, `SYNT` and `INH` belong in symbol computations: a rule names the symbol",
@@ -259,8 +272,7 @@ impl<'a> Lowering<'a> {
     ) -> Option<Occurrence> {
         let (production, name) = (site.production, &access.attribute);
         if site.symbol.is_some() {
-            return self
-                .invalid(access.whole, "a rule attribute cannot be used in a symbol computation");
+            return self.invalid(access.whole, RULE_ATTRIBUTE);
         }
         if name.text == GENERATED_TREE {
             return self.invalid(access.whole, "`GENTREE` belongs to a symbol marked with `$`");
@@ -275,10 +287,10 @@ impl<'a> Lowering<'a> {
         let found = self.computations.locals.get(&(production, name.text.clone()));
         if found.is_none() && !self.shapes[production].is_damaged && !self.unseen.text {
             self.report_undefined_local(production, name);
-// Its other uses have the same cause.
-let label = format_smolstr!(".{}", name.text);
-self.local(production, Local { name: name.text.clone(), label, has_value: true });
-return None;
+            // Its other uses have the same cause.
+            let label = format_smolstr!(".{}", name.text);
+            self.local(production, Local { name: name.text.clone(), label, has_value: true });
+            return None;
         }
         found.copied().map(Occurrence::Local)
     }

@@ -5,7 +5,6 @@ use ag_frontend::{Code, Diagnostic};
 use ag_grammar::{AttributeId, Kind, Occurrence, Place, ProductionId, Rule, SymbolId};
 use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
-use smol_str::format_smolstr;
 
 use super::operands::{Read, Reading, Referred, referred_at};
 use super::output::Transport;
@@ -56,13 +55,7 @@ impl<'a> Lowering<'a> {
         let production = reading.site.production;
         let place = match (&access.subtree, reading.site.symbol) {
             (None, symbol) => symbol.map_or(Place::LHS, |(place, _)| place),
-            (Some(subtree), None) => match self.place_in_rule(production, subtree)? {
-                Place::LHS => {
-                    return self
-                        .invalid(subtree.name.anchor, "expected a symbol of the right side");
-                }
-                place => place,
-            },
+            (Some(subtree), None) => self.place_in_rule(production, subtree)?,
             (Some(subtree), Some(_)) => {
                 return self
                     .invalid(subtree.name.anchor, "a symbol computation cannot name a subtree");
@@ -116,7 +109,14 @@ impl<'a> Lowering<'a> {
         let shield = self.shield(access, default_shield)?;
         let found_type = wants_value.then(|| self.referred_type(remote, &referred)).flatten();
         let type_name = match &access.with {
-            Some(with) => wants_value.then(|| with.type_name.clone()),
+            Some(with) => {
+                if !wants_value && !self.unseen.classes {
+                    let message =
+                        "no value is needed here, so the functions after `WITH` are never called";
+                    self.out.report(Diagnostic::warning(VOID_VALUE, remote.whole, message));
+                }
+                wants_value.then(|| with.type_name.clone())
+            }
             None if wants_value && !is_single => {
                 let message = "`CONSTITUENTS` must yield a value here, so it needs a `WITH` clause";
                 self.out.error(VOID_VALUE, remote.whole, message);
@@ -126,7 +126,7 @@ impl<'a> Lowering<'a> {
         };
         let own = (is_single || type_name.is_some()).then_some(std::ptr::from_ref(access));
         let has_value = type_name.is_some();
-let key = Meaning { referred: referred.clone(), shield: shield.clone(), has_value, own };
+        let key = Meaning { referred: referred.clone(), shield: shield.clone(), has_value, own };
         if let Some(&index) = self.constituents.by_meaning.get(&key) {
             return Some(index);
         }
@@ -137,8 +137,7 @@ let key = Meaning { referred: referred.clone(), shield: shield.clone(), has_valu
         let index = self.constituents.all.len();
         let keeps_values =
             type_name == found_type && access.with.as_ref().is_none_or(|w| w.keeps_values);
-        let name = format_smolstr!("constituents {}", index + 1);
-        let transport = Transport { name, label: access.label(), anchor: remote.whole, type_name };
+        let transport = self.out.remote_transport(access.label(), remote.whole, type_name);
         let (attributes, carriers) = Default::default();
         self.constituents.all.push(Gathering {
             transport,

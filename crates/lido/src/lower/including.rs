@@ -7,7 +7,6 @@
 use ag_frontend::{Anchor, Diagnostic};
 use ag_grammar::{AttributeId, Kind, Occurrence, Place, ProductionId, SymbolId};
 use rustc_hash::FxHashMap;
-use smol_str::format_smolstr;
 
 use super::operands::{Read, Reading, Referred, referred_at};
 use super::output::Transport;
@@ -69,8 +68,7 @@ impl<'a> Lowering<'a> {
         let key = (referred.clone(), type_name.as_ref().map(|_| reading.computation));
         let all = &mut self.includings.all;
         Some(*self.includings.by_meaning.entry(key).or_insert_with(|| {
-            let name = format_smolstr!("including {}", all.len() + 1);
-            let transport = Transport { name, label, anchor: remote.whole, type_name };
+            let transport = self.out.remote_transport(label, remote.whole, type_name);
             let (attributes, carriers, readers) = Default::default();
             all.push(Including { transport, referred, attributes, carriers, readers });
             all.len() - 1

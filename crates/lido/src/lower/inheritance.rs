@@ -1,7 +1,7 @@
 //! Orders the classes of each nonterminal. A class comes before those it inherits; among unrelated
 //! ones, which the manual leaves open, the first that is named wins, as it does in LIGA.
 
-use ag_frontend::{Diagnostic, Severity};
+use ag_frontend::Diagnostic;
 use index_vec::{IndexVec, index_vec};
 
 use super::tree_grammar::{EntityId, ROOT_CLASS};
@@ -58,16 +58,14 @@ impl<'a> Lowering<'a> {
             for name in &block.inherits {
                 let id = self.entity_named[&*name.text];
                 let class = &self.entities[id];
-                let is_refused = class.role == Some(SymbolRole::Tree) || class.is_terminal();
-                if is_refused || class.is_in_rules() {
-                    // LIGA lets it pass where the symbol is not declared `TREE`.
-                    let severity = if is_refused { Severity::Error } else { Severity::Warning };
-                    let message = format!("`{}` is a tree symbol, and only classes are meant to be inherited", name.text);
-                    self.out.report(Diagnostic::new(INVALID_INHERITANCE, severity, name.anchor, message));
+                if class.role == Some(SymbolRole::Tree) || class.is_in_rules() {
+                    let message = format!(
+                        "`{}` is a tree symbol, and only classes are meant to be inherited",
+                        name.text
+                    );
+                    self.out.report(Diagnostic::warning(INVALID_INHERITANCE, name.anchor, message));
                 }
-                if !is_refused {
-                    parents[heir].push((id, name));
-                }
+                parents[heir].push((id, name));
             }
         }
         if let (Some(&class), &[root]) =

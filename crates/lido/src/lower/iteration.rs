@@ -22,8 +22,8 @@ impl Lowering<'_> {
     pub(super) fn protect_iterations(&mut self) -> Step {
         for (production, rule, iterated) in std::mem::take(&mut self.computations.iterations) {
             let children = self.grammar().productions[production].children.iter();
-let below = self.productions_below(children.map(|child| child.symbol).collect());
-let range = [vec![production], below].concat();
+            let below = self.productions_below(children.map(|child| child.symbol).collect());
+            let range = [vec![production], below].concat();
             let rules = self.repeated_rules(&range, rule, iterated)?;
             for (production, rule, invariants) in rules {
                 let lazy = &mut self.out.grammar.productions[production].rules[rule].lazy;

@@ -2,6 +2,7 @@
 
 mod arrange;
 mod attributes;
+mod bottom_up;
 mod chains;
 mod completeness;
 mod computations;
@@ -15,6 +16,7 @@ mod output;
 pub(crate) mod record;
 mod references;
 mod sight;
+mod symbol_computations;
 mod tree_grammar;
 
 use std::sync::Arc;
@@ -42,6 +44,7 @@ const TYPE_CONFLICT: Code = Code("type-conflict");
 const VOID_VALUE: Code = Code("void-value");
 const REMOTE_ACCESS: Code = Code("remote-access");
 const CHAIN_START: Code = Code("chain-start");
+const BOTTOM_UP: Code = Code("bottom-up");
 const CONTROL_OPTION: Code = Code("control-option");
 
 /// The grammar has outgrown a limit.
@@ -160,15 +163,17 @@ impl<'a> Lowering<'a> {
         self.build_tree_grammar();
         self.resolve_inheritance()?;
         self.declare_attributes()?;
+        self.check_symbol_computations();
         self.place_computations()?;
-        self.check_bottom_up();
-self.survey_chains()?;
+
+        self.survey_chains()?;
         self.write_rules()?;
         self.expand_chains()?;
         self.expand_includings()?;
         self.expand_constituents()?;
         self.check_production_sizes()?;
         self.protect_iterations()?;
+        self.check_bottom_up()?;
         self.check_completeness()?;
         self.wait_for_generated_trees();
         self.resolve_remaining_names()

@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 
 use super::attributes::GENERATED_TREE;
 use super::computations::{Instance, Site};
-use super::tree_grammar::Misfit;
+use super::tree_grammar::{Entity, Misfit};
 use super::{Lowering, REMOTE_ACCESS, Step, TYPE_CONFLICT, VOID_VALUE};
 use crate::syntax::ast::{Access, Computation, Context, Holder, Name, Remote, Source, SymbolRef};
 
@@ -66,6 +66,9 @@ impl<'a> Lowering<'a> {
                 };
                 let reading = Reading { site, wants_value, computation: computation.whole };
                 let read = self.read(reading, &operand.source).unwrap_or_default();
+                if index == 0 && computation.is_bare {
+                    self.check_single_expression(site, &operand.source);
+                }
                 self.out.spend(read.occurrences.len());
                 self.out.within_limit()?;
                 if let (0, Some(target), &[source]) =
@@ -84,8 +87,34 @@ impl<'a> Lowering<'a> {
         let first = instance.parts[0].1;
         let source = RuleSource { whole: first.whole, head: first.head, origin: Origin::Written };
         let id = self.out.add_rule(production, rule, source);
-        self.computations.iterations.extend(iterations.into_iter().map(|of| (production, id, of)));
+        let placed = &mut self.computations;
+        placed.iterations.extend(iterations.into_iter().map(|of| (production, id, of)));
+        for (_, part) in &instance.parts {
+            placed.bottom_up.extend(part.is_bottom_up.then_some((production, id, part.head)));
+            placed.calling.extend(part.has_call.then_some((production, id)));
+        }
         Ok(())
+    }
+
+    /// `RHS.a` and `TermFct` stand for any number of arguments, but a whole expression is one.
+    fn check_single_expression(&mut self, site: Site, source: &Source) {
+        let (shape, production) = (&self.shapes[site.production], site.production);
+        let (anchor, count, what) = match source {
+            Source::Attribute(Access { holder: Holder::Rhs, whole, .. }) => {
+                (*whole, self.grammar().productions[production].children.len(), "nonterminals")
+            }
+            Source::TerminalCalls(anchor) if shape.terminals > 0 => {
+                (*anchor, shape.terminals, "named terminals")
+            }
+            _ => return,
+        };
+        if count != 1 {
+            let signature = &self.out.map.productions[production].signature;
+            let message = format!(
+                "this must be one expression, and `{signature}` has {count} {what} on its right side"
+            );
+            self.invalid::<()>(anchor, message);
+        }
     }
 
     /// C converts between types on assignment, so only equal ones make a copy.
@@ -143,7 +172,7 @@ impl<'a> Lowering<'a> {
                     "this `IF` must yield a value, so it needs a third argument",
                 );
             }
-            Source::IfWithoutElse(_) => {}
+            Source::IfWithoutElse(_) | Source::TerminalCalls(_) => {}
         }
         None
     }
@@ -220,6 +249,15 @@ impl<'a> Lowering<'a> {
             }
             Ok(None) => {}
             Err(Misfit::Absent) if symbol.index.is_none() => {}
+            Err(Misfit::Index(count))
+                if symbol.index.is_none() && self.entity(name).is_some_and(Entity::is_terminal) =>
+            {
+                let message = format!(
+                    "`{0}` occurs {count} times in this rule: write `{0}[1]` to `{0}[{count}]`",
+                    name.text
+                );
+                self.out.report(Diagnostic::warning(Code::UNDEFINED_SYMBOL, name.anchor, message));
+            }
             Ok(Some(_)) => {
                 let message = format!(
                     "`{0}` is a nonterminal: name one of its attributes, as in `{0}.a`",

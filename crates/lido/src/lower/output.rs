@@ -10,8 +10,8 @@ use ag_grammar::{
     AttributeId, Grammar, Kind, Occurrence, Place, ProductionId, Rule, RuleId, SymbolId,
 };
 use index_vec::IndexVec;
-use rustc_hash::FxHashSet;
-use smol_str::SmolStr;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::{SmolStr, format_smolstr};
 
 use super::{Step, TooLarge};
 use crate::syntax::ast::Name;
@@ -26,6 +26,7 @@ pub(super) struct Output {
     pub diagnostics: Vec<Diagnostic>,
     pub parents: IndexVec<SymbolId, Vec<(ProductionId, Place)>>,
     reported: FxHashSet<(Code, Anchor)>,
+    remote_accesses: FxHashMap<SmolStr, usize>,
     work: Cell<usize>,
 }
 
@@ -97,6 +98,19 @@ impl Output {
         self.spend(1 + self.grammar.symbols[symbol].productions.len() + self.parents[symbol].len());
         self.map.attributes.push(source);
         self.grammar.add_attribute(symbol, name, kind)
+    }
+
+    /// Remote accesses that read alike are told apart by a count: `INCLUDING Block.env (2)`.
+    pub(super) fn remote_transport(
+        &mut self,
+        label: SmolStr,
+        anchor: Anchor,
+        type_name: Option<SmolStr>,
+    ) -> Transport {
+        let count = self.remote_accesses.entry(label.clone()).or_default();
+        *count += 1;
+        let name = if *count == 1 { label.clone() } else { format_smolstr!("{label} ({count})") };
+        Transport { name, label, anchor, type_name }
     }
 
     pub(super) fn add_transport(

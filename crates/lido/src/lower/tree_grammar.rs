@@ -2,11 +2,12 @@
 //!
 //! As in LIGA, `L LISTOF A | B` becomes `L ::= R` with `R ::= A R`, `R ::= B R` and an empty `R`.
 
-use ag_frontend::{Anchor, Code, Diagnostic, Piece, ProductionSource};
+use ag_frontend::{Anchor, Code, Diagnostic, Piece, ProductionSource, Severity};
 use ag_grammar::{Place, Production, ProductionId, SymbolId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
+use super::attributes::VOID;
 use super::{Lowering, SymbolFacts};
 use crate::syntax::ast::{Element, Holder, Name, RuleBlock, SymbolBlock, SymbolRef, SymbolRole};
 
@@ -103,6 +104,7 @@ impl<'a> Lowering<'a> {
             }
         }
         self.check_roles();
+        self.check_name_spaces();
         let mut first_rules = FxHashMap::<&str, &RuleBlock>::default();
         for shape in shapes {
             let block = shape.blocks[0];
@@ -110,8 +112,15 @@ impl<'a> Lowering<'a> {
             if !std::ptr::eq(first, block) && (first.is_list || block.is_list) {
                 let message =
                     format!("`{}` is a list, so it can have no other rule", block.lhs.text);
-                let error =
-                    Diagnostic::error(Code::DUPLICATE_DECLARATION, block.production, message);
+                // LIGA overlooks it between unnamed lists.
+                let is_tolerated = [first, block].iter().all(|it| it.is_list && it.name.is_none());
+                let severity = if is_tolerated { Severity::Warning } else { Severity::Error };
+                let error = Diagnostic::new(
+                    Code::DUPLICATE_DECLARATION,
+                    severity,
+                    block.production,
+                    message,
+                );
                 self.out.report(error.with_related(first.production, "its other rule"));
             }
             if block.is_list { self.add_list(shape) } else { self.add_plain(shape) }
@@ -124,7 +133,7 @@ impl<'a> Lowering<'a> {
     /// productions are equal.
     fn merge_rules(&mut self) -> Vec<Shape<'a>> {
         let blocks = self.each(|part| &part.rules);
-        let signatures: Vec<_> = blocks.iter().map(|block| block.signature()).collect();
+        let signatures: Vec<_> = blocks.iter().map(|block| block.identity()).collect();
         let mut first_named = FxHashMap::<&str, usize>::default();
         let mut names_of = FxHashMap::<&str, Vec<&Name>>::default();
         for (index, block) in blocks.iter().enumerate() {
@@ -258,11 +267,29 @@ impl<'a> Lowering<'a> {
                 );
             }
         }
-        for name in self.each(|part| &part.rules).into_iter().flat_map(|block| &block.name) {
-            if self.entity(name).is_some() {
-                let message = format!("`{}` names both a rule and a symbol", name.text);
-                self.out.error(Code::DUPLICATE_DECLARATION, name.anchor, message);
-            }
+    }
+
+    /// Rules, symbols and types must all have different names.
+    fn check_name_spaces(&mut self) {
+        let in_symbols = self.each(|part| &part.symbols).into_iter().flat_map(|it| &it.attributes);
+        let groups = [
+            self.each(|part| &part.attrs),
+            self.each(|part| &part.chains),
+            self.each(|part| &part.terms),
+        ];
+        let declared = groups.into_iter().flatten().chain(in_symbols);
+        let declared = declared.filter_map(|group| group.type_name.as_deref());
+        let types: FxHashSet<_> = declared.chain(["int", "NODEPTR", VOID]).collect();
+        let rules = self.each(|part| &part.rules).into_iter().flat_map(|block| &block.name);
+        let symbols = self.entities.iter().map(|entity| (entity.name, "symbol"));
+        for (name, what) in rules.map(|name| (name, "rule")).chain(symbols) {
+            let other = match what {
+                "rule" if self.entity_named.contains_key(&*name.text) => "symbol",
+                _ if types.contains(&*name.text) => "type",
+                _ => continue,
+            };
+            let message = format!("`{}` names both a {what} and a {other}", name.text);
+            self.out.error(Code::DUPLICATE_DECLARATION, name.anchor, message);
         }
     }
 
@@ -323,14 +350,23 @@ impl<'a> Lowering<'a> {
         let (signature, list) = (block.signature().into(), &block.lhs.text);
         let mut production = self.begin_production(&mut shape, &signature);
         let (name, all) = (production.name.clone(), format_smolstr!("elements of {list}"));
-        let elements = self.add_symbol(all.clone(), block.lhs.anchor);
+        let mut others = self.grammar().symbols[production.lhs].productions.iter();
+        let shared = others
+            .find(|&&it| self.shapes[it].is_list())
+            .map(|&it| self.symbol_at(it, Place::child(0)));
+        let elements = shared.unwrap_or_else(|| self.add_symbol(all.clone(), block.lhs.anchor));
         let sample = vec![Piece::Child(production.add_child(all.clone(), elements))];
         let written = self.add_production(production, shape, signature, sample);
 
         let implied = || Shape { list: Some(written), ..Shape::default() };
-        let mut seen = FxHashSet::default();
-        for element in block.symbols().filter(|element| seen.insert(&element.text)) {
-            let Some(symbol) = self.nonterminal(element) else { continue };
+        let steps = self.grammar().symbols[elements].productions.iter();
+        let known = steps.filter_map(|&step| self.grammar().productions[step].children.first());
+        let mut seen: FxHashSet<_> = known.map(|child| child.symbol).collect();
+        for element in block.symbols() {
+            let Some(symbol) = self.nonterminal(element).filter(|&symbol| seen.insert(symbol))
+            else {
+                continue;
+            };
             let (element, rest) = (&element.text, format_smolstr!("rest of {list}"));
             let signature = format_smolstr!("{all} ::= {element}, {rest}");
             let name = format_smolstr!("{name} (at {element})");
@@ -338,8 +374,11 @@ impl<'a> Lowering<'a> {
             let places = [step.add_child(element.clone(), symbol), step.add_child(rest, elements)];
             self.add_production(step, implied(), signature, places.map(Piece::Child).into());
         }
-        let end = Production::new(format_smolstr!("{name} (at the end)"), elements, all.clone());
-        self.add_production(end, implied(), format_smolstr!("{all} ::="), vec![]);
+        if shared.is_none() {
+            let end =
+                Production::new(format_smolstr!("{name} (at the end)"), elements, all.clone());
+            self.add_production(end, implied(), format_smolstr!("{all} ::="), vec![]);
+        }
     }
 
     fn add_production(

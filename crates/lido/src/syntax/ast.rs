@@ -1,5 +1,7 @@
 //! What a specification says, without positions and without the C that it calls.
 
+use std::collections::BTreeSet;
+
 use ag_frontend::Anchor;
 use ag_grammar::Kind;
 use smol_str::SmolStr;
@@ -98,6 +100,7 @@ pub(crate) struct Computation {
     /// The result is the first operand, unchanged.
     pub is_bare: bool,
     pub is_bottom_up: bool,
+    pub has_call: bool,
     pub head: Anchor,
     pub whole: Anchor,
 }
@@ -156,6 +159,8 @@ pub(crate) enum Source {
     Constituents(Box<Constituents>),
     /// An `IF` with two arguments, which yields no value.
     IfWithoutElse(Anchor),
+    /// A `TermFct`, which stands for one call for each named terminal.
+    TerminalCalls(Anchor),
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -190,7 +195,16 @@ impl RuleBlock {
         })
     }
 
-    /// The production on one line. Blocks with equal signatures speak of the same production.
+    /// Equal for blocks that speak of the same production. The elements of a list are a set.
+    pub(crate) fn identity(&self) -> String {
+        if !self.is_list {
+            return self.signature();
+        }
+        let elements: BTreeSet<_> = self.symbols().map(|name| &*name.text).collect();
+        format!("{} LISTOF {}", self.lhs.text, Vec::from_iter(elements).join(" "))
+    }
+
+    /// The production on one line.
     pub(crate) fn signature(&self) -> String {
         let mut text = self.lhs.text.to_string();
         text += if self.is_list { " LISTOF" } else { " ::=" };

@@ -28,18 +28,28 @@ pub(super) fn computation(reader: &mut Reader<'_>) -> Option<ast::Computation> {
             }
         }
         let has_pragma = (reader.nth_text(0), reader.nth_text(2)) == ("LIGAPragma", "BottomUp");
-let mut expressions = Expressions { reader, operands: vec![], depth: 0 };
+        let mut expressions = Expressions { reader, operands: vec![], depth: 0, has_call: false };
         let (is_bare, iterated) = if expressions.reader.at(Until) {
             (false, expressions.iteration())
         } else {
             (expressions.expression(), None)
         };
-        let operands = expressions.operands;
+        let Expressions { operands, has_call, .. } = expressions;
         let is_bottom_up = reader.eat(BottomUp) || has_pragma;
-terminator(reader);
+        terminator(reader);
         let head = target.as_ref().map_or_else(|| reader.site(start), |target| target.whole);
         let whole = reader.since(start);
-        ast::Computation { target, mode, iterated, operands, is_bare, is_bottom_up, head, whole }
+        ast::Computation {
+            target,
+            mode,
+            iterated,
+            operands,
+            is_bare,
+            is_bottom_up,
+            has_call,
+            head,
+            whole,
+        }
     }))
 }
 
@@ -140,6 +150,7 @@ struct Expressions<'r, 't> {
     reader: &'r mut Reader<'t>,
     operands: Vec<Operand>,
     depth: usize,
+    has_call: bool,
 }
 
 impl Expressions<'_, '_> {
@@ -232,8 +243,13 @@ impl Expressions<'_, '_> {
                 Constituent | Constituents => Some(constituents(reader)),
                 Dot => access(reader).map(Source::Attribute),
                 _ if reader.nth(1) == LeftParen => {
+                    let is_sequence = reader.nth_text(0) == "TermFct";
+                    if is_sequence {
+                        let anchor = reader.site(start);
+                        self.push(Source::TerminalCalls(anchor));
+                    }
                     self.call();
-                    None
+                    return is_sequence;
                 }
                 _ => Some(Source::Bare(symbol_ref(reader))),
             },
@@ -252,6 +268,12 @@ impl Expressions<'_, '_> {
         let mut function = self.reader.nth_text(0);
         self.reader.bump();
         self.reader.bump();
+        self.has_call = true;
+        if matches!(function, "RuleFct" | "RhsFct" | "TermFct") && !self.reader.at(String) {
+            self.reader.error(format!(
+                "`{function}` needs a string first: the start of the function's name"
+            ));
+        }
         if function == "LIGAPragma" && self.reader.at(Word) && self.reader.nth(1) == Comma {
             function = self.reader.nth_text(0);
             self.reader.bump();

@@ -30,7 +30,8 @@ END;
     );
     let rule = |place, name| NewRule { target: named(place, name), copy_of: None };
     let add = |name, rule| Lido.add_rules(spec.context(), spec.production(name), &[rule]).unwrap();
-    let mut edits = ["X ::= 'b'", "X ::= 'c'", "X ::= 'd'"].map(|name| add(name, rule(0, "v"))).concat();
+    let mut edits =
+        ["X ::= 'b'", "X ::= 'c'", "X ::= 'd'"].map(|name| add(name, rule(0, "v"))).concat();
     edits.extend(add("X ::= '(' X ')'", NewRule { copy_of: Some(named(1, "v")), ..rule(0, "v") }));
     edits.extend(add("L LISTOF E (at E)", rule(1, "i")));
     let edited = spec.edited(edits);
@@ -57,7 +58,8 @@ END;
         	f();
         	X[1].v = X[2].v;
         END;
-    "#]].assert_eq(edited.file("a.lido"));
+    "#]]
+    .assert_eq(edited.file("a.lido"));
 }
 
 #[test]
@@ -71,7 +73,8 @@ fn a_declaration_takes_the_type_of_its_namesake() {
         SYMBOL X: v: long INH;
         RULE: X ::= END;
         error[missing-rule] at «S ::= X»: nothing computes `X.v` in `S ::= X`
-    "#]].assert_eq(&format!("{}\n{}", edited.file("a.lido"), edited.diagnostics()));
+    "#]]
+    .assert_eq(&format!("{}\n{}", edited.file("a.lido"), edited.diagnostics()));
 }
 
 #[test]
@@ -92,11 +95,13 @@ CLASS SYMBOL C COMPUTE SYNT.common = f(); END;
     );
     let grammar = &spec.lowered.grammar;
     let remove = |label| {
-        let attribute = grammar.attributes.indices().find(|&id| grammar.attribute_label(id) == label);
+        let attribute =
+            grammar.attributes.indices().find(|&id| grammar.attribute_label(id) == label);
         Lido.remove_attribute(spec.context(), attribute.unwrap())
     };
     assert_eq!((remove("X.kept"), remove("X.common")), (None, None));
-    let edited = spec.edited(["X.lone", "X.shared", "X.own"].map(|it| remove(it).unwrap()).concat());
+    let edited =
+        spec.edited(["X.lone", "X.shared", "X.own"].map(|it| remove(it).unwrap()).concat());
     assert_eq!(edited.diagnostics(), "");
     expect![[r#"
         ATTR kept, shared: int;
@@ -108,7 +113,8 @@ CLASS SYMBOL C COMPUTE SYNT.common = f(); END;
         SYMBOL X INHERITS C COMPUTE END;
         SYMBOL S INHERITS C END;
         CLASS SYMBOL C COMPUTE SYNT.common = f(); END;
-    "#]].assert_eq(edited.file("a.lido"));
+    "#]]
+    .assert_eq(edited.file("a.lido"));
 }
 
 #[test]
@@ -133,7 +139,9 @@ RULE: X ::= COMPUTE X.c = ADD(X.c, 1); X.seen = f(); END;
         }
     }
     let edited = spec.edited(edits);
-    let sorted = |spec: &Spec| spec.rules().lines().map(String::from).collect::<std::collections::BTreeSet<_>>();
+    let sorted = |spec: &Spec| {
+        spec.rules().lines().map(String::from).collect::<std::collections::BTreeSet<_>>()
+    };
     assert_eq!(sorted(&edited), sorted(&spec));
     expect![[r#"
         CHAIN c: int;
@@ -152,7 +160,8 @@ RULE: X ::= COMPUTE X.c = ADD(X.c, 1); X.seen = f(); END;
           P.c = X[2].c;
         END;
         RULE: X ::= COMPUTE X.c = ADD(X.c, 1); X.seen = f(); END;
-    "#]].assert_eq(edited.file("a.lido"));
+    "#]]
+    .assert_eq(edited.file("a.lido"));
 }
 
 #[test]
@@ -172,7 +181,8 @@ RULE: X ::= COMPUTE X.a = f() <- X.c; X.b = g() <- INCLUDING S.s; END;
             Lido.add_orderings(spec.context(), &pairs.iter().map(ordering).collect::<Vec<_>>())
         };
         assert_eq!(add(&[["X[1].a", "INCLUDING S.s at X[1]"]]), None);
-        let edited = spec.edited(add(&[["X[1].b", "CHAIN c at X[1]"], ["X[2].a", "X[1].a"]]).unwrap());
+        let edited =
+            spec.edited(add(&[["X[1].b", "CHAIN c at X[1]"], ["X[2].a", "X[1].a"]]).unwrap());
         expect![[r#"
             ORDER: ARRANGE FOR SYMB X EVAL b BEFORE c_pre;
             ORDER: ARRANGE IN RULE SRule1 EVAL X[2].a BEFORE X[1].a;
@@ -187,7 +197,8 @@ RULE: X ::= COMPUTE X.a = f() <- X.c; X.b = g() <- INCLUDING S.s; END;
               X.a = <- CHAIN c at X
               X.b = <- INCLUDING S.s at X
               X.b before CHAIN c at X
-        "#]].assert_eq(&(edited.file("a.ctl").to_owned() + &edited.diagnostics() + &edited.rules()));
+        "#]]
+        .assert_eq(&(edited.file("a.ctl").to_owned() + &edited.diagnostics() + &edited.rules()));
     }
 }
 
@@ -198,7 +209,11 @@ fn spelling_follows_the_side_of_the_rule() {
     for name in ["Start", "Items LISTOF Variable | Block | Loop", "Loop ::= 'repeat' Count Count"] {
         for usage in [Usage::Define, Usage::Read] {
             let id = spec.production(name);
-            let all = spec.lowered.grammar.occurrences(id).filter_map(|it| Lido.spell(spec.context(), id, it, usage));
+            let all = spec
+                .lowered
+                .grammar
+                .occurrences(id)
+                .filter_map(|it| Lido.spell(spec.context(), id, it, usage));
             shown += &format!("{usage:?}: {}\n", all.collect::<Vec<_>>().join(", "));
         }
     }
@@ -239,14 +254,26 @@ fn sites() {
     ] {
         let text = format!("{base}{typed}");
         let spec = Spec::new(&text);
-        let own = |words: Vec<String>| words.into_iter().filter(|it| it.contains(char::is_lowercase) && !it.ends_with("Fct")).collect::<Vec<_>>();
-        let site = match Lido.site(spec.context(), spec.unit.roots[0], ag_syntax::TextSize::of(&text)) {
-            Some(Site::Occurrence { usage, range, others, .. }) => format!("{usage:?} «{}» {:?}", &text[range], own(others)),
-            Some(Site::Symbol { range, keywords }) => format!("symbol «{}» {keywords:?}", &text[range]),
-            Some(Site::Words { range, words }) if words.len() > 9 => format!("«{}» {:?}", &text[range], own(words)),
-            Some(Site::Words { range, words }) => format!("«{}» {words:?}", &text[range]),
-            None => "nothing".into(),
+        let own = |words: Vec<String>| {
+            words
+                .into_iter()
+                .filter(|it| it.contains(char::is_lowercase) && !it.ends_with("Fct"))
+                .collect::<Vec<_>>()
         };
+        let site =
+            match Lido.site(spec.context(), spec.unit.roots[0], ag_syntax::TextSize::of(&text)) {
+                Some(Site::Occurrence { usage, range, others, .. }) => {
+                    format!("{usage:?} «{}» {:?}", &text[range], own(others))
+                }
+                Some(Site::Symbol { range, keywords }) => {
+                    format!("symbol «{}» {keywords:?}", &text[range])
+                }
+                Some(Site::Words { range, words }) if words.len() > 9 => {
+                    format!("«{}» {:?}", &text[range], own(words))
+                }
+                Some(Site::Words { range, words }) => format!("«{}» {words:?}", &text[range]),
+                None => "nothing".into(),
+            };
         shown += &format!("{typed}\n  {site}\n");
     }
     expect![[r#"
@@ -272,5 +299,6 @@ fn sites() {
           nothing
         RULE: X ::= 'a
           nothing
-    "#]].assert_eq(&shown);
+    "#]]
+    .assert_eq(&shown);
 }

@@ -34,7 +34,12 @@ struct Rule {
 enum Read {
     /// The class, or these symbols and the root.
     Including(Option<Vec<usize>>),
-    Constituents { subtree: usize, of: Vec<usize>, shield: Option<Vec<usize>>, has_value: bool },
+    Constituents {
+        subtree: usize,
+        of: Vec<usize>,
+        shield: Option<Vec<usize>>,
+        has_value: bool,
+    },
     Chain(usize),
 }
 
@@ -66,11 +71,21 @@ fn random_model(rng: &mut Rng) -> Model {
         let writes = (0..places).filter(|&place| is_free(place) && rng.usize(..7) == 0).collect();
         let reads = (0..rng.usize(..3)).map(|_| random_read(rng, places));
         let looks_up = |read: &Read| matches!(read, Read::Including(_) | Read::Chain(0));
-        Rule { reads: reads.filter(|it| !(is_root && looks_up(it))).collect(), symbols, starts_chain, writes }
+        Rule {
+            reads: reads.filter(|it| !(is_root && looks_up(it))).collect(),
+            symbols,
+            starts_chain,
+            writes,
+        }
     };
     let rules = sides.into_iter().map(&mut rule).collect();
-    let upper = std::iter::repeat_with(|| random_read(rng, 1)).filter(|it| !matches!(it, Read::Chain(_)));
-    Model { rules, upper: upper.take(SYMBOLS).collect(), class: [vec![0], some_symbols(rng)].concat() }
+    let upper =
+        std::iter::repeat_with(|| random_read(rng, 1)).filter(|it| !matches!(it, Read::Chain(_)));
+    Model {
+        rules,
+        upper: upper.take(SYMBOLS).collect(),
+        class: [vec![0], some_symbols(rng)].concat(),
+    }
 }
 
 impl Rule {
@@ -86,13 +101,20 @@ fn spell_read(read: &Read, spell: impl Fn(usize) -> String) -> String {
     };
     match read {
         Read::Including(None) => "f(INCLUDING C.s)".into(),
-        Read::Including(Some(of)) => format!("f() <- INCLUDING ({})", list(&[of, &[0][..]].concat(), ".s")),
+        Read::Including(Some(of)) => {
+            format!("f() <- INCLUDING ({})", list(&[of, &[0][..]].concat(), ".s"))
+        }
         Read::Chain(place) => format!("f({}.c)", spell(*place)),
         Read::Constituents { subtree, of, shield, has_value } => {
             let subtree = if *subtree == 0 { String::new() } else { spell(*subtree) };
-            let shield = shield.as_ref().map_or(String::new(), |it| format!("SHIELD ({})", list(it, "")));
+            let shield =
+                shield.as_ref().map_or(String::new(), |it| format!("SHIELD ({})", list(it, "")));
             let access = format!("{subtree} CONSTITUENTS ({}) {shield}", list(of, ".s"));
-            if *has_value { format!("f({access} WITH (int, ADD, IDENTICAL, ZERO))") } else { format!("f() <- {access}") }
+            if *has_value {
+                format!("f({access} WITH (int, ADD, IDENTICAL, ZERO))")
+            } else {
+                format!("f() <- {access}")
+            }
         }
     }
 }
@@ -104,13 +126,19 @@ fn text(model: &Model) -> String {
         let inherits = if model.class.contains(&symbol) { "INHERITS C" } else { "" };
         writeln!(text, "SYMBOL X{symbol} {inherits} COMPUTE SYNT.s = 1; % s").unwrap();
         if symbol > 0 {
-            writeln!(text, "INH.i = {}; % upper", spell_read(&model.upper[symbol], |_| unreachable!())).unwrap();
+            writeln!(
+                text,
+                "INH.i = {}; % upper",
+                spell_read(&model.upper[symbol], |_| unreachable!())
+            )
+            .unwrap();
         }
         text += "END;\n";
     }
     for (number, rule) in model.rules.iter().enumerate() {
         let right: Vec<_> = rule.symbols[1..].iter().map(|symbol| format!("X{symbol}")).collect();
-        writeln!(text, "RULE r{number}: X{} ::= {} COMPUTE", rule.symbols[0], right.join(" ")).unwrap();
+        writeln!(text, "RULE r{number}: X{} ::= {} COMPUTE", rule.symbols[0], right.join(" "))
+            .unwrap();
         if rule.starts_chain {
             text += "CHAINSTART HEAD.c = 0; % write 1\n";
         }
@@ -118,7 +146,8 @@ fn text(model: &Model) -> String {
             writeln!(text, "{}.c = 0; % write {place}", rule.spell(place)).unwrap();
         }
         for (index, read) in rule.reads.iter().enumerate() {
-            writeln!(text, "{}; % read {index}", spell_read(read, |place| rule.spell(place))).unwrap();
+            writeln!(text, "{}; % read {index}", spell_read(read, |place| rule.spell(place)))
+                .unwrap();
         }
         text += "END;\n";
     }
@@ -139,7 +168,8 @@ fn random_tree(rng: &mut Rng, model: &Model) -> Vec<Node> {
         for (place, &symbol) in model.rules[node.rule].symbols.iter().enumerate().skip(1) {
             let fits = |&rule: &usize| model.rules[rule].symbols[0] == symbol;
             let choices: Vec<_> = (0..model.rules.len()).filter(fits).collect();
-            let (rule, id) = (if nodes.len() < 40 { rng.choice(choices).unwrap() } else { symbol }, nodes.len());
+            let (rule, id) =
+                (if nodes.len() < 40 { rng.choice(choices).unwrap() } else { symbol }, nodes.len());
             nodes.push(Node { rule, parent: Some((next, place)), places: vec![id] });
             nodes[next].places.push(id);
         }
@@ -166,7 +196,9 @@ impl Walk<'_> {
         let (parent, place) = self.nodes[node].parent.unwrap();
         let rule = self.rule(parent);
         match place {
-            _ if rule.writes.contains(&place) || (rule.starts_chain && place == 1) => (parent, format!("write {place}")),
+            _ if rule.writes.contains(&place) || (rule.starts_chain && place == 1) => {
+                (parent, format!("write {place}"))
+            }
             1 => self.chain_into(parent),
             _ => self.chain_out_of(self.nodes[parent].places[place - 1]),
         }
@@ -196,12 +228,22 @@ impl Walk<'_> {
             Read::Chain(place) => [self.chain_out_of(self.nodes[node].places[*place])].into(),
             Read::Including(of) => {
                 let of = of.as_ref().unwrap_or(&self.model.class);
-                let mut above = std::iter::successors(Some(node), |&it| Some(self.nodes[it].parent?.0)).skip(1);
-                [(above.find(|&it| of.contains(&self.rule(it).symbols[0])).unwrap_or(0), "s".into())].into()
+                let mut above =
+                    std::iter::successors(Some(node), |&it| Some(self.nodes[it].parent?.0)).skip(1);
+                [(
+                    above.find(|&it| of.contains(&self.rule(it).symbols[0])).unwrap_or(0),
+                    "s".into(),
+                )]
+                .into()
             }
             Read::Constituents { subtree, of, shield, .. } => {
                 let (top, mut found) = (self.nodes[node].places[*subtree], BTreeSet::new());
-                self.below(top, of, shield.as_deref().unwrap_or(&self.rule(top).symbols[..1]), &mut found);
+                self.below(
+                    top,
+                    of,
+                    shield.as_deref().unwrap_or(&self.rule(top).symbols[..1]),
+                    &mut found,
+                );
                 found
             }
         }
@@ -214,7 +256,10 @@ impl Walk<'_> {
                 flow.insert((node, format!("read {index}")), self.sources(node, read));
             }
             if node > 0 {
-                flow.insert((node, "upper".into()), self.sources(node, &self.model.upper[self.rule(node).symbols[0]]));
+                flow.insert(
+                    (node, "upper".into()),
+                    self.sources(node, &self.model.upper[self.rule(node).symbols[0]]),
+                );
             }
         }
         flow
@@ -228,7 +273,8 @@ fn lowered_flow(spec: &Spec, nodes: &[Node]) -> Flow {
     let name = |node: usize, rule: RuleId| {
         let source = spec.lowered.map.productions[id(node)].rules[rule];
         let rest = &spec.file("a.lido")[spec.sources.span(source.whole).range.end().into()..];
-        (source.origin == Origin::Written).then(|| rest.lines().next().unwrap()[" % ".len()..].to_owned())
+        (source.origin == Origin::Written)
+            .then(|| rest.lines().next().unwrap()[" % ".len()..].to_owned())
     };
     let definition = |node: usize, occurrence: Occurrence| {
         let Occurrence::Attribute(place, attribute) = occurrence else { unreachable!() };
@@ -245,7 +291,9 @@ fn lowered_flow(spec: &Spec, nodes: &[Node]) -> Flow {
         for (reader, rule) in grammar.productions[id(node)].rules.iter_enumerated() {
             let instance = match (name(node, reader), rule.defines.first()) {
                 (Some(name), None) => (node, name),
-                (Some(name), Some(Occurrence::Attribute(place, _))) if name == "upper" => (nodes[node].places[place.index()], name),
+                (Some(name), Some(Occurrence::Attribute(place, _))) if name == "upper" => {
+                    (nodes[node].places[place.index()], name)
+                }
                 _ => continue,
             };
             let (found, mut pending) = (flow.entry(instance).or_default(), vec![(node, reader)]);
@@ -272,7 +320,11 @@ fn expansion_agrees_with_a_walk_of_the_tree() {
         assert!(!spec.diagnostics().contains("error"), "{text}{}", spec.diagnostics());
         for _ in 0..3 {
             let nodes = random_tree(rng, &model);
-            assert_eq!(lowered_flow(&spec, &nodes), Walk { model: &model, nodes: &nodes }.flow(), "{text}");
+            assert_eq!(
+                lowered_flow(&spec, &nodes),
+                Walk { model: &model, nodes: &nodes }.flow(),
+                "{text}"
+            );
         }
     });
 }

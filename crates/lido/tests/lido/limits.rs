@@ -29,11 +29,17 @@ fn macros_that_double() {
 fn includes_that_double_or_never_end() {
     let files = |count, copies| -> Vec<_> {
         let file = |n| (format!("{n}.h"), format!("#include \"{}.h\"\n", n + 1).repeat(copies));
-        let ends = [(format!("{count}.h"), String::new()), ("a.lido".into(), "#include \"0.h\"".into())];
+        let ends =
+            [(format!("{count}.h"), String::new()), ("a.lido".into(), "#include \"0.h\"".into())];
         (0..count).map(file).chain(ends).collect()
     };
-    for (files, message) in [(files(40, 2), "expand to more than"), (files(300, 1), "includes nest more than")] {
-        check(Spec::of(&files.iter().map(|(name, text)| (&**name, &**text)).collect::<Vec<_>>()), message);
+    for (files, message) in
+        [(files(40, 2), "expand to more than"), (files(300, 1), "includes nest more than")]
+    {
+        check(
+            Spec::of(&files.iter().map(|(name, text)| (&**name, &**text)).collect::<Vec<_>>()),
+            message,
+        );
     }
     check(Spec::new("#include \"a.lido\""), "includes itself");
 }
@@ -41,9 +47,14 @@ fn includes_that_double_or_never_end() {
 #[test]
 fn a_deep_hierarchy_is_no_trouble_and_a_huge_expansion_meets_the_limit() {
     let classes = lines(3000, |n| format!("SYMBOL C{n} INHERITS C{} END;", n + 1));
-    let spec = Spec::new(&format!("{classes}SYMBOL C3000 COMPUTE f(); END; SYMBOL S INHERITS C0 END; RULE r: S ::= END;"));
+    let spec = Spec::new(&format!(
+        "{classes}SYMBOL C3000 COMPUTE f(); END; SYMBOL S INHERITS C0 END; RULE r: S ::= END;"
+    ));
     assert_eq!(spec.diagnostics() + &spec.rules(), "r\n  =\n");
 
     let attributes = lines(2500, |n| format!("SYMBOL S: a{n}: int SYNT;"));
-    check(Spec::new(&(attributes + &lines(2500, |n| format!("RULE: S ::= '{n}' END;")))), "expand to more than");
+    check(
+        Spec::new(&(attributes + &lines(2500, |n| format!("RULE: S ::= '{n}' END;")))),
+        "expand to more than",
+    );
 }

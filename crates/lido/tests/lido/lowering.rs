@@ -91,7 +91,8 @@ fn void_attributes_and_waiting_transports_have_no_value() {
         CONSTITUENTS Named.bound at Block
         CONSTITUENTS Named.bound at Items
         CONSTITUENTS Named.bound at elements of Items
-    "#]].assert_eq(&void.map(|id| grammar.attribute_label(id) + "\n").collect::<String>());
+    "#]]
+    .assert_eq(&void.map(|id| grammar.attribute_label(id) + "\n").collect::<String>());
 }
 
 #[test]
@@ -117,7 +118,8 @@ fn rules_override_symbols_and_symbols_override_classes() {
         plain
           X.v := X.b
           = X.c
-    "#]].assert_eq(&spec.rules());
+    "#]]
+    .assert_eq(&spec.rules());
 }
 
 #[test]
@@ -140,7 +142,8 @@ fn outdated_pragmas_and_the_right_side() {
           = <- A[1].p, A[2].p
         leaf
           A.p =
-    "#]].assert_eq(&spec.rules());
+    "#]]
+    .assert_eq(&spec.rules());
 }
 
 #[test]
@@ -163,14 +166,16 @@ fn what_a_loop_reads_again_is_kept() {
           = X.step <- S.done
         leaf
           X.next = X.n, X.step again X.step
-    "#]].assert_eq(&spec.rules());
+    "#]]
+    .assert_eq(&spec.rules());
 }
 
 #[test]
 fn a_comment_changes_no_item_and_a_constant_no_grammar() {
     let original = Spec::new(BLOCKS);
     let has_same_items = |other: &Spec| {
-        let [a, b] = [&original, other].map(|it| it.sources.items(it.unit.roots[0], Dialect::default()));
+        let [a, b] =
+            [&original, other].map(|it| it.sources.items(it.unit.roots[0], Dialect::default()));
         a.equals(b)
     };
     let commented = BLOCKS.replace("END;", "END; % done\n# 7 \"other.lido\"\n").replace("%d", "%x");
@@ -188,7 +193,9 @@ fn every_mention_of_a_name_is_a_reference() {
     let spec = Spec::new(&text);
     let spans = spec.lowered.map.references.iter().map(|it| spec.sources.span(it.anchor));
     let starts: Vec<usize> = spans.map(|span| span.range.start().into()).collect();
-    for name in ["depth", "size", "step", "offset", "bound", "key", "Scope", "Count", "Number", "Start"] {
+    for name in
+        ["depth", "size", "step", "offset", "bound", "key", "Scope", "Count", "Number", "Start"]
+    {
         for (start, _) in text.match_indices(name) {
             assert!(starts.contains(&start), "no reference at `{}`", &text[start..start + 12]);
         }
@@ -200,12 +207,16 @@ fn remote_access_through_a_class_refers_to_each_heir() {
     let spec = Spec::new(BLOCKS);
     let start = BLOCKS.find("Scope.depth").unwrap() + "Scope.".len();
     let references = spec.lowered.map.references.iter();
-    let here = references.filter(|it| usize::from(spec.sources.span(it.anchor).range.start()) == start);
+    let here =
+        references.filter(|it| usize::from(spec.sources.span(it.anchor).range.start()) == start);
     let label = |target: &Target| match target {
         Target::Attribute(id) => spec.lowered.grammar.attribute_label(*id),
         other => format!("{other:?}"),
     };
-    assert_eq!(here.map(|it| label(&it.target)).collect::<Vec<_>>(), ["Program.depth", "Block.depth"]);
+    assert_eq!(
+        here.map(|it| label(&it.target)).collect::<Vec<_>>(),
+        ["Program.depth", "Block.depth"]
+    );
 }
 
 #[test]
@@ -265,5 +276,6 @@ fn a_half_typed_computation_harms_no_other() {
         leaf
           X.v =
           X.w =
-    "#]].assert_eq(&(spec.diagnostics() + &spec.rules()));
+    "#]]
+    .assert_eq(&(spec.diagnostics() + &spec.rules()));
 }

@@ -34,7 +34,10 @@ END;"#;
 
 #[test]
 fn a_macro_ends_with_its_file() {
-    let spec = Spec::of(&[("a.lido", "#define T U\nRULE: S ::= T END;"), ("b.lido", "RULE: S ::= T END;")]);
+    let spec = Spec::of(&[
+        ("a.lido", "#define T U\nRULE: S ::= T END;"),
+        ("b.lido", "RULE: S ::= T END;"),
+    ]);
     assert_eq!(spec.rules(), "S ::= U\nS ::= T\n");
 }
 
@@ -60,5 +63,6 @@ fn faults() {
         error[syntax] at «#if +»: this condition cannot be evaluated
         error[syntax] at «#ifdef OPEN»: this conditional has no `#endif`
         error[syntax] at «BAD»: expected `COMPUTE` or `END`, found `::=`
-    "#]].assert_eq(&Spec::new(text).diagnostics());
+    "#]]
+    .assert_eq(&Spec::new(text).diagnostics());
 }

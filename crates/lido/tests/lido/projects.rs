@@ -22,7 +22,10 @@ RULE: Program ::= Sum COMPUTE print(Sum.val); END; RULE: Operand ::= Number END;
 #[test]
 fn lists_come_before_folders() {
     let sources = workspace(&[
-        ("app/main.specs", "/* two\n parts */\nmain.lido /* own */\n../lib/lib.specs\nscan.gla :kwd\norder.ctl"),
+        (
+            "app/main.specs",
+            "/* two\n parts */\nmain.lido /* own */\n../lib/lib.specs\nscan.gla :kwd\norder.ctl",
+        ),
         ("app/main.lido", ""),
         ("app/order.ctl", ""),
         ("app/spare.lido", ""),
@@ -33,7 +36,13 @@ fn lists_come_before_folders() {
         ("loose/c.lido", ""),
         ("loose/c.ctl", ""),
     ]);
-    let names = |files: &[_]| files.iter().map(|&file| sources.path(file).display().to_string()).collect::<Vec<_>>().join(" ");
+    let names = |files: &[_]| {
+        files
+            .iter()
+            .map(|&file| sources.path(file).display().to_string())
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
     let lines = Lido.discover(&sources).into_iter().map(|project| {
         let included = &project.members[project.unit.roots.len()..];
         format!("{} [{}]\n", names(&project.unit.roots), names(included))
@@ -42,7 +51,8 @@ fn lists_come_before_folders() {
         /app/main.lido /lib/lib.lido /app/order.ctl []
         /app/spare.lido []
         /loose/b.lido /loose/c.lido /loose/c.ctl [/loose/a.lido]
-    "#]].assert_eq(&lines.collect::<String>());
+    "#]]
+    .assert_eq(&lines.collect::<String>());
     let alone = Lido.named(&sources, sources.file("/loose/c.lido".as_ref()), &[]);
     assert_eq!(names(&alone[0].members), "/loose/c.lido");
 }
@@ -75,7 +85,8 @@ fn one_slip_is_no_sign_of_a_fragment() {
     expect![[r#"
         error[undefined-symbol] at «Rnage»: no rule and no `SYMBOL` defines `Rnage`
           did you mean `Range`?
-    "#]].assert_eq(&Spec::new(text).diagnostics());
+    "#]]
+    .assert_eq(&Spec::new(text).diagnostics());
 }
 
 #[test]
@@ -117,7 +128,8 @@ fn order_options() {
           X.a =
           X.b = <- CHAIN c at X
           X.a before CHAIN c at X
-    "#]].assert_eq(&(spec.diagnostics() + &spec.rules()));
+    "#]]
+    .assert_eq(&(spec.diagnostics() + &spec.rules()));
     assert_eq!(spec.lowered.levels.not_ordered, Severity::Warning);
     assert_eq!(Spec::new(text).lowered.levels.not_ordered, Severity::Hint);
 }

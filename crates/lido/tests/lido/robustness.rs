@@ -24,11 +24,16 @@ fn check(spec: &Spec) {
     }
     spec.diagnostics();
     let (grammar, map) = (&spec.lowered.grammar, &spec.lowered.map);
-    assert_eq!((grammar.symbols.len(), grammar.attributes.len()), (map.symbols.len(), map.attributes.len()));
+    assert_eq!(
+        (grammar.symbols.len(), grammar.attributes.len()),
+        (map.symbols.len(), map.attributes.len())
+    );
     let mut names = HashSet::new();
     assert!(grammar.attributes.iter().all(|it| names.insert((it.symbol, it.kind, &it.name))));
     let fits = |production: &Production, occurrence| match occurrence {
-        Occurrence::Attribute(place, id) => production.symbol_at(place) == grammar.attributes[id].symbol,
+        Occurrence::Attribute(place, id) => {
+            production.symbol_at(place) == grammar.attributes[id].symbol
+        }
         Occurrence::Local(id) => id < production.locals.len(),
     };
     for (production, source) in grammar.productions.iter().zip(&map.productions) {
@@ -36,7 +41,11 @@ fn check(spec: &Spec) {
         let mut defined = HashSet::new();
         for rule in &production.rules {
             assert!(rule.defines.iter().all(|&it| grammar.is_output(it) && defined.insert(it)));
-            assert!(rule.prerequisites().chain(rule.defines.iter().copied()).all(|it| fits(production, it)));
+            assert!(
+                rule.prerequisites()
+                    .chain(rule.defines.iter().copied())
+                    .all(|it| fits(production, it))
+            );
             assert!(!rule.is_copy || (rule.defines.len(), rule.uses.len()) == (1, 1));
         }
     }
@@ -62,7 +71,11 @@ fn words_dropped_and_replaced() {
             let at = rng.usize(..words.len());
             let is_alike = |other: &&&str| other.chars().last() == words[at].chars().last();
             let alike = rng.choice(spare.iter().filter(is_alike).collect::<Vec<_>>());
-            words[at] = if rng.usize(..4) == 0 { spare[rng.usize(..spare.len())] } else { alike.unwrap_or(&"") };
+            words[at] = if rng.usize(..4) == 0 {
+                spare[rng.usize(..spare.len())]
+            } else {
+                alike.unwrap_or(&"")
+            };
         }
         let text = words.concat();
         check(&if rng.bool() { Spec::new(&text) } else { Spec::whole(&text) });

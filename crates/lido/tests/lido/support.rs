@@ -80,17 +80,25 @@ impl Spec {
         let (grammar, mut shown) = (&self.lowered.grammar, String::new());
         for (id, production) in grammar.productions.iter_enumerated() {
             let list = |sign: &str, all: &[Occurrence]| {
-                let labels: Vec<_> = all.iter().map(|&it| grammar.occurrence_label(id, it)).collect();
+                let labels: Vec<_> =
+                    all.iter().map(|&it| grammar.occurrence_label(id, it)).collect();
                 if all.is_empty() { String::new() } else { format!(" {sign}{}", labels.join(", ")) }
             };
             writeln!(shown, "{}", production.name).unwrap();
             for rule in &production.rules {
                 let sign = if rule.is_copy { " :=" } else { " =" };
-                let reads = [list("", &rule.uses), list("<- ", &rule.after), list("again ", &rule.lazy)];
+                let reads =
+                    [list("", &rule.uses), list("<- ", &rule.after), list("again ", &rule.lazy)];
                 writeln!(shown, " {}{sign}{}", list("", &rule.defines), reads.concat()).unwrap();
             }
             for ordering in &production.orderings {
-                writeln!(shown, " {}{}", list("", &[ordering.first]), list("before ", &[ordering.then])).unwrap();
+                writeln!(
+                    shown,
+                    " {}{}",
+                    list("", &[ordering.first]),
+                    list("before ", &[ordering.then])
+                )
+                .unwrap();
             }
         }
         shown
