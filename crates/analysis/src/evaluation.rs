@@ -11,6 +11,7 @@ use crate::scheduling::merge_visits;
 use crate::survey::Standing;
 use crate::{
     Budget, Dependency, Effort, Precedence, Relations, Schedule, StepGraph, Survey, Verdict, lazy,
+    timing,
 };
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -54,6 +55,11 @@ pub fn evaluation(
         let budget = Budget::new(Effort::Quick.steps(survey), poll);
         _ = merge_visits(&grammar, &graphs, &mut partitions, &budget);
     }
+    let precedence =
+        Precedence::from_graphs(&grammar, graphs.clone(), poll).expect("there are plans");
+    if let Some(timing) = grammar.timing {
+        timing::follow(&grammar, &graphs, timing, &mut partitions, &precedence, poll);
+    }
     let partitions = partitions.visits(&grammar);
     let plans = grammar.productions.indices().map(|id| {
         poll();
@@ -73,7 +79,7 @@ pub fn evaluation(
         deferred,
         on_cycle,
         ds: survey.induced_dependencies(original, poll),
-        precedence: Precedence::from_graphs(&grammar, graphs, poll).expect("there are plans"),
+        precedence,
         grammar,
     }
 }

@@ -28,8 +28,11 @@ mod scheduling;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod timing;
 mod verdict;
 mod worklist;
+
+pub use ag_grammar::Timing;
 
 pub use crate::arrange::arrange;
 pub use crate::budget::{Budget, OutOfBudget};
@@ -38,7 +41,7 @@ pub use crate::closure::Relations;
 pub use crate::evaluation::{Evaluation, evaluation};
 pub use crate::graph::{Cause, Dependency, direct_dependencies};
 pub use crate::ordered::{Link, Obstacle};
-pub use crate::partition::Timing;
+
 pub use crate::passes::{Direction, PassAssignment, Passes, Unbounded, passes};
 pub use crate::plan::StepGraph;
 pub use crate::precedence::Precedence;

@@ -3,7 +3,7 @@
 //! The lazy partition is that of Kastens, "Ordered Attributed Grammars": classes are peeled off
 //! from the end, synthesized and inherited in turn, each as large as the relation allows.
 
-use ag_grammar::{AttributeId, Grammar, Kind, SymbolId};
+use ag_grammar::{AttributeId, Grammar, Kind, SymbolId, Timing};
 use index_vec::IndexVec;
 
 use crate::bits::{self, BitMatrix};
@@ -11,15 +11,6 @@ use crate::closure::Relations;
 use crate::digraph::Digraph;
 use crate::graph::{ProductionGraph, Slot};
 use crate::{Order, Partition, Visit};
-
-/// Which visit an attribute goes to, where it has a choice. Both give the fewest visits.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Timing {
-    /// The last.
-    Lazy,
-    /// The first.
-    Greedy,
-}
 
 /// The class of each of a symbol's attributes: 0 and 1 are the inherited and the synthesized
 /// attributes of the first visit, 2 and 3 those of the second. `relation` must be a strict

@@ -24,6 +24,17 @@ pub struct Grammar {
     pub productions: IndexVec<ProductionId, Production>,
     /// Where trees start. The caller supplies a root's inherited attributes and reads the rest.
     pub roots: Vec<SymbolId>,
+    /// Where the author asks for attributes to be partitioned, as LIGA's `PARTITION` option does.
+    pub timing: Option<Timing>,
+}
+
+/// Which visit an attribute goes to, where it has a choice. Both give the fewest visits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Timing {
+    /// The last.
+    Lazy,
+    /// The first.
+    Greedy,
 }
 
 /// A nonterminal. Terminals are left out: their values are always at hand.

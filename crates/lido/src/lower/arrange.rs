@@ -1,10 +1,10 @@
 //! Applies the `ORDER` options of `.ctl` files. As in LIGA, one that names nothing is a warning.
 
-use ag_frontend::{Anchor, Diagnostic, Role, Severity, Target};
-use ag_grammar::{AttributeId, Kind, Occurrence, Ordering, Place, ProductionId, SymbolId};
-use rustc_hash::FxHashMap;
+use ag_frontend::{Anchor, Code, Diagnostic, Role, Severity, Target};
+use ag_grammar::{AttributeId, Kind, Occurrence, Ordering, Place, ProductionId, SymbolId, Timing};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{CONTROL_OPTION, Lowering};
+use super::{CONTROL_OPTION, Lowering, TooLarge};
 use crate::syntax::ast::{Name, SymbolRef};
 use crate::syntax::control::OrderOption;
 
@@ -18,11 +18,11 @@ pub(super) const LIST_PREFIX: &str = "LST_";
 impl Lowering<'_> {
     /// Answers how grave it is if the grammar is not ordered.
     pub(super) fn arrange(&mut self, options: &[&OrderOption]) -> Severity {
-        let (mut is_automatic, mut is_early) = (true, false);
+        let mut is_automatic = true;
         let rules = if options.is_empty() { FxHashMap::default() } else { self.rules_by_name() };
         for option in options {
             match option {
-                OrderOption::Partition { early } => is_early = *early,
+                OrderOption::Partition(timing) => self.out.grammar.timing = Some(*timing),
                 OrderOption::Arrange { automatically } => is_automatic = *automatically,
                 OrderOption::ForSymbol { symbol, first, then, whole } => {
                     self.arrange_symbol(symbol, [first, then], *whole);
@@ -35,8 +35,12 @@ impl Lowering<'_> {
                 },
             }
         }
+        if let Err(TooLarge(message)) = self.out.within_limit() {
+            self.out.error(Code::LIMIT, self.start, message);
+        }
         // `FAST` leaves LIGA with the plain test, which is that for an ordered grammar only if
         // attributes go as late as they can.
+        let is_early = self.grammar().timing == Some(Timing::Greedy);
         if is_automatic || is_early { Severity::Hint } else { Severity::Warning }
     }
 
@@ -110,9 +114,18 @@ impl Lowering<'_> {
     fn arrange_symbol(&mut self, symbol: &Name, names: [&Name; 2], anchor: Anchor) -> Option<()> {
         let symbol = self.controlled_symbol(symbol)?;
         let [first, then] = names.map(|name| self.controlled_attribute(symbol, name));
-        let [first, then] = [first?, then?].map(|id| Occurrence::Attribute(Place::LHS, id));
-        for production in self.grammar().symbols[symbol].productions.clone() {
-            self.add_ordering(production, Ordering { first, then }, anchor)?;
+        let attributes = [first?, then?];
+        let at = |place| {
+            let [first, then] = attributes.map(|id| Occurrence::Attribute(place, id));
+            Ordering { first, then }
+        };
+        let lower = self.grammar().symbols[symbol].productions.clone();
+        let upper = self.out.parents[symbol].clone();
+        for (production, place) in lower.iter().map(|&id| (id, Place::LHS)).chain(upper) {
+            self.check_possible(production, at(place), anchor)?;
+        }
+        for production in lower {
+            self.add_ordering(production, at(Place::LHS), anchor);
         }
         Some(())
     }
@@ -150,22 +163,46 @@ impl Lowering<'_> {
         }
         let (first, then) =
             (Occurrence::Attribute(first_place, first), Occurrence::Attribute(place, then));
-        self.add_ordering(production, Ordering { first, then }, anchor)
+        self.check_possible(production, Ordering { first, then }, anchor)?;
+        self.add_ordering(production, Ordering { first, then }, anchor);
+        Some(())
     }
 
-    fn add_ordering(
+    /// LIGA drops an option that one rule contradicts by itself. A deeper conflict is a cycle.
+    fn check_possible(
         &mut self,
-        production: ProductionId,
+        id: ProductionId,
         ordering: Ordering,
         anchor: Anchor,
     ) -> Option<()> {
-        self.out.spend(1);
-        if let Err(super::TooLarge(message)) = self.out.within_limit() {
-            self.out.error(ag_frontend::Code::LIMIT, self.start, message);
-            return None;
+        self.out.within_limit().ok()?;
+        let (grammar, Ordering { first, then }) = (self.grammar(), ordering);
+        let production = &grammar.productions[id];
+        let (mut pending, mut seen) = (vec![first], FxHashSet::default());
+        while let Some(occurrence) = pending.pop() {
+            if occurrence == then {
+                let [first, then] = [first, then].map(|it| grammar.occurrence_label(id, it));
+                let message = format!("this is ignored: `{first}` must wait for `{then}`");
+                let warning = Diagnostic::warning(CONTROL_OPTION, anchor, message);
+                self.out.report(
+                    warning.with_related(self.out.map.productions[id].header, "in this rule"),
+                );
+                return None;
+            }
+            if seen.insert(occurrence) {
+                self.out.spend(1 + (production.rules.len() + production.orderings.len()) / 32);
+
+                let rule = production.rule_defining(occurrence).map(|rule| &production.rules[rule]);
+                pending.extend(rule.into_iter().flat_map(|rule| rule.prerequisites()));
+                let earlier = production.orderings.iter().filter(|it| it.then == occurrence);
+                pending.extend(earlier.map(|it| it.first));
+            }
         }
+        Some(())
+    }
+
+    fn add_ordering(&mut self, production: ProductionId, ordering: Ordering, anchor: Anchor) {
         self.out.grammar.productions[production].orderings.push(ordering);
         self.out.map.productions[production].orderings.push(anchor);
-        Some(())
     }
 }

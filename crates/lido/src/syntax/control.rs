@@ -1,6 +1,7 @@
 //! Parses a `.ctl` file of LIGA's control language. Only `ORDER` options bear on the analysis.
 
 use ag_frontend::Anchor;
+use ag_grammar::Timing;
 use ag_syntax::Parser;
 
 use super::ast::{Name, SymbolRef};
@@ -10,9 +11,7 @@ use super::reader::Reader;
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum OrderOption {
     /// `PARTITION EARLY` or `LATE`.
-    Partition {
-        early: bool,
-    },
+    Partition(Timing),
     /// `ARRANGE AUTOMATICALLY` or `FAST`.
     Arrange {
         automatically: bool,
@@ -73,7 +72,8 @@ fn order_option(reader: &mut Reader<'_>) -> Option<OrderOption> {
     match word(reader, &["ARRANGE", "PARTITION", "TOPOLOGICAL", "GRAPH", "TREE"])? {
         "ARRANGE" => arrangement(reader, start),
         "PARTITION" => {
-            Some(OrderOption::Partition { early: word(reader, &["EARLY", "LATE"])? == "EARLY" })
+            let is_early = word(reader, &["EARLY", "LATE"])? == "EARLY";
+            Some(OrderOption::Partition(if is_early { Timing::Greedy } else { Timing::Lazy }))
         }
         _ => {
             while reader.current().is_wordlike() && !at_phase(reader) {

@@ -66,6 +66,7 @@ fn every_construct() {
           CONSTITUENTS Named.bound at elements of Items =
           CONSTITUENTS Variable.text at elements of Items =
         Variable ::= 'var' Name ''''
+          =
           CHAIN offset at Variable = CHAIN offset at Variable
           Variable.text = CHAIN offset at Variable, Variable.key <- Variable.bound
           Variable.key = INCLUDING Scope.depth at Variable

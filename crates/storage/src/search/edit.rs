@@ -347,7 +347,9 @@ impl<'a> Editor<'a> {
 
     fn can_reassign(&self, attribute: AttributeId, visit: u32, direction: Direction) -> bool {
         let visits = 1..=self.plans.visits[self.model.grammar.attributes[attribute].symbol];
-        self.entourage(attribute, visit, direction).all(|(_, bound)| visits.contains(&bound))
+        // Partitions that the author asked for stay as they are.
+        self.model.grammar.timing.is_none()
+            && self.entourage(attribute, visit, direction).all(|(_, bound)| visits.contains(&bound))
     }
 
     fn reassign(&mut self, attribute: AttributeId, visit: u32, direction: Direction) {
@@ -409,6 +411,9 @@ impl<'a> Editor<'a> {
     /// Gives a symbol an empty visit after the given one, or before the first if that is 0.
     pub(crate) fn add_visit(&mut self, symbol: SymbolId, after: u32) -> Result<(), Blocked> {
         let model = self.model;
+        if model.grammar.timing.is_some() {
+            return Err(Blocked);
+        }
         self.log.push(Undo::Visits(symbol, self.plans.visits[symbol]));
         self.plans.visits[symbol] += 1;
         for &attribute in model.attributes(symbol) {
