@@ -7,7 +7,7 @@ use ag_syntax::{TextRange, TextSize, Tree};
 use smol_str::{SmolStr, format_smolstr};
 
 use crate::syntax::kind::{
-    Node, SyntaxKind as K, Token, all_tokens, child, children, token, tokens,
+    Node, SyntaxKind as K, Token, one_line, child, children, token, tokens,
 };
 use crate::syntax::spelling;
 
@@ -43,6 +43,8 @@ pub(crate) struct Mention {
 pub(crate) struct Declaration {
     pub(crate) symbols: Vec<Name>,
     pub(crate) attributes: Vec<Declared>,
+    /// The names in the domains of `rel` attributes.
+    pub(crate) reads: Vec<Read>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -243,7 +245,7 @@ impl Collector<'_> {
     }
 
     fn declaration(&mut self, node: &Node) {
-        let (symbols, mut attributes) = (self.names(node), vec![]);
+        let (symbols, mut attributes, mut reads) = (self.names(node), vec![], vec![]);
         for line in children(node, K::AttrLine) {
             let kind = match line.first_token().as_ref().map(Token::text) {
                 Some("rel") => None,
@@ -251,12 +253,13 @@ impl Collector<'_> {
                 _ => Some(Kind::Synthesized),
             };
             for group in children(&line, K::AttrGroup) {
-                let type_name = child(&group, K::Type).map(|it| type_text(&it));
+                let type_name = child(&group, K::Type).map(|it| one_line(&it).into());
                 let declared = |name| Declared { name, kind, type_name: type_name.clone() };
                 attributes.extend(self.names(&group).into_iter().map(declared));
+reads.extend(self.reads(group.children()));
             }
         }
-        self.items.declarations.push(Declaration { symbols, attributes });
+        self.items.declarations.push(Declaration { symbols, attributes, reads });
     }
 
     fn production(&mut self, node: &Node, lhs: Mention) {
@@ -329,17 +332,4 @@ impl Collector<'_> {
             _ => None,
         }
     }
-}
-
-/// With single spaces and no comments.
-fn type_text(node: &Node) -> SmolStr {
-    let (mut text, mut end) = (String::new(), node.text_range().start());
-    for token in all_tokens(node) {
-        if token.text_range().start() > end {
-            text.push(' ');
-        }
-        text.push_str(token.text());
-        end = token.text_range().end();
-    }
-    text.into()
 }

@@ -1,13 +1,17 @@
 //! The front end for `.agr`, the notation of textbooks and papers.
 //!
-//! `syntax` parses, `items` keeps the names, and `lower` resolves them into a grammar.
+//! `syntax` parses, `items` keeps the names, and `lower` resolves them into a grammar. Only
+//! running it needs the expressions, which `program` reads.
 
 mod builtin;
 mod editing;
+mod format;
 mod items;
 mod lower;
 mod outline;
+pub mod program;
 mod project;
+mod relations;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -21,6 +25,8 @@ use ag_frontend::{
 use ag_syntax::{Kind, Tree, rowan};
 
 pub use crate::builtin::Builtin;
+pub use crate::format::format;
+pub use crate::relations::{direct_relations, relational_anchors};
 use crate::syntax::kind::SyntaxKind;
 pub use crate::syntax::spelling::quote;
 

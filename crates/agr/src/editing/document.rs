@@ -78,6 +78,13 @@ impl<'a> Document<'a> {
         self.edit(TextRange::empty(header.end()), text)
     }
 
+    /// Several lines take a line each where the old text had its own.
+    pub(crate) fn replace_with_lines(&self, range: TextRange, lines: &[String]) -> Edit {
+        let lead = self.lead(range.start());
+        let separator = if lead.trim().is_empty() { format!("\n{lead}") } else { "; ".to_owned() };
+        self.edit(range, lines.join(&separator))
+    }
+
     /// Inserts a line above a node, and above the comments that lead into it.
     pub(crate) fn insert_above(&self, node: &Node, line: &str) -> Edit {
         let mut start = node.text_range().start();

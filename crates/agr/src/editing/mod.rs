@@ -4,7 +4,7 @@ mod document;
 mod site;
 
 use ag_frontend::{
-    Context, Edit, Editing, FileId, NameKind, NamedOccurrence, NewRule, Site, Target, Usage,
+    Anchor, Context, Edit, Editing, FileId, NameKind, NamedOccurrence, NewRule, Site, Target, Usage,
 };
 use ag_grammar::{AttributeId, Kind, Occurrence, Ordering, Place, ProductionId, RuleId, SymbolId};
 use ag_syntax::TextSize;
@@ -13,7 +13,7 @@ pub(crate) use self::document::{Document, node_at};
 use crate::Agr;
 use crate::lower::Resolved;
 use crate::lower::scope::{Found, Scope};
-use crate::syntax::kind::{SyntaxKind as K, child, children, tokens};
+use crate::syntax::kind::{Node, SyntaxKind as K, child, children, tokens};
 use crate::syntax::{lexer, spelling};
 
 impl Editing for Agr {
@@ -144,7 +144,7 @@ impl Editing for Agr {
 }
 
 /// What rules call a nonterminal, unless another occurrence is spelt alike.
-pub(crate) fn holder<'a>(
+fn holder<'a>(
     context: Context<'a>,
     production: ProductionId,
     place: Place,
@@ -155,16 +155,16 @@ pub(crate) fn holder<'a>(
 }
 
 /// The node of the production with this extent.
-pub(crate) fn alternative(
+fn alternative(
     context: Context<'_>,
-    extent: ag_frontend::Anchor,
-) -> Option<crate::syntax::kind::Node> {
+    extent: Anchor,
+) -> Option<Node> {
     let range = context.sources.span(extent).range;
     let all = node_at(context, extent, K::Productions)?;
     children(&all, K::Alternative).find(|it| crate::items::ranges_of(it).1 == range)
 }
 
-pub(crate) fn add_lines(
+fn add_lines(
     context: Context<'_>,
     production: ProductionId,
     lines: &[String],

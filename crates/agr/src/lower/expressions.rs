@@ -199,22 +199,24 @@ impl<'a> Lowering<'a> {
                     self.report_duplicate("the parameter", name, first);
                 }
             }
-            for read in &it.reads {
-                match read {
-                    Read::Call(name, arguments) => _ = self.call(name, *arguments),
-                    Read::Variable(name) if parameters.contains_key(&*name.text) => {}
-                    Read::Variable(name) => {
-                        self.constant(
-                            name,
-                            it.parameters.iter().take(100).map(|it| &*it.text).collect(),
-                        );
-                    }
-                    Read::Attribute(holder, name) => {
-                        let anchor = holder.whole.anchor.through(name.anchor);
-                        let message = "a function cannot read attributes";
-                        let error = Diagnostic::error(Code::UNDEFINED_SYMBOL, anchor, message);
-                        self.report(error.with_note("pass the value as an argument"));
-                    }
+            self.read_closed("a function", &it.reads, &parameters);
+        }
+        for it in self.all(|it| &it.declarations) {
+            self.read_closed("a domain", &it.reads, &FxHashMap::default());
+        }
+    }
+
+    /// An expression outside any production.
+    fn read_closed(&mut self, what: &str, reads: &[Read], parameters: &FxHashMap<&str, Anchor>) {
+        for read in reads {
+            match read {
+                Read::Call(name, arguments) => _ = self.call(name, *arguments),
+                Read::Variable(name) if parameters.contains_key(&*name.text) => {}
+                Read::Variable(name) => _ = self.constant(name, parameters.keys().take(100).copied().collect()),
+                Read::Attribute(holder, name) => {
+                    let anchor = holder.whole.anchor.through(name.anchor);
+                    let message = format!("{what} cannot read attributes");
+                    self.report(Diagnostic::error(Code::UNDEFINED_SYMBOL, anchor, message));
                 }
             }
         }

@@ -31,6 +31,7 @@ pub(crate) struct Resolved {
     /// Names whose trailing digits are no subscript.
     pub(crate) declared: FxHashSet<SmolStr>,
     pub(crate) symbols: FxHashMap<SmolStr, SymbolId>,
+    pub(crate) tokens: Vec<Name>,
     pub(crate) attributes: FxHashMap<(SymbolId, SmolStr), Member>,
     /// Each symbol's `rel` attributes, where they are declared.
     pub(crate) relational: IndexVec<SymbolId, Vec<Name>>,

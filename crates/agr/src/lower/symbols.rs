@@ -40,6 +40,7 @@ impl Lowering<'_> {
                 self.report_duplicate("the token", name, first);
             }
             self.refer(name.anchor, terminal(&name.text), Role::Declaration);
+            self.resolved.tokens.push(name.clone());
         }
     }
 

@@ -46,9 +46,17 @@ pub(crate) fn tokens(node: &Node) -> impl Iterator<Item = Token> + use<> {
     node.children_with_tokens().filter_map(|it| it.into_token()).filter(is_visible)
 }
 
-/// The tokens at any depth, without trivia.
-pub(crate) fn all_tokens(node: &Node) -> impl Iterator<Item = Token> + use<> {
-    node.descendants_with_tokens().filter_map(|it| it.into_token()).filter(is_visible)
+/// A node's text with single spaces and no comments.
+pub(crate) fn one_line(node: &Node) -> String {
+    let (mut text, mut end) = (String::new(), node.text_range().start());
+    for token in node.descendants_with_tokens().filter_map(|it| it.into_token()).filter(is_visible) {
+        if token.text_range().start() > end {
+            text.push(' ');
+        }
+        text.push_str(token.text());
+        end = token.text_range().end();
+    }
+    text
 }
 
 pub(crate) fn token(node: &Node, kind: SyntaxKind) -> Option<Token> {

@@ -1,6 +1,8 @@
 //! Tests of the front end as a whole. A fixture is one file, or several that each begin with a
 //! line `//- name.agr`.
 
+mod editing;
+mod formatting;
 mod lowering;
 mod recovery;
 
