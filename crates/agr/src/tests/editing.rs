@@ -47,7 +47,27 @@ fn new_rules_follow_the_layout() {
             "S -> S",
         ],
         |it| Agr.add_rules(it.context(), 0usize.into(), &rules),
-        expect![[""]],
+        expect![[r#"
+            S -> S1 {
+              S.a = S1.a
+              S1.b = todo
+            } // none
+            --
+            S -> S_1 {
+              S.a = S_1.a
+              S_1.b = todo
+            } | 'x'
+            --
+            S -> S1 { S.c = 1; S.a = S1.a; S1.b = todo }
+            --
+            S -> S1 {
+            	S.c = 1 // one
+            	S.a = S1.a
+            	S1.b = todo
+            }
+            --
+            no edit
+        "#]],
     );
 }
 
@@ -56,13 +76,25 @@ fn declarations_and_orderings() {
     check(
         &["attr S { syn a: Int }\nS -> 'x'", "// Title.\nattr S, T { syn a }\n// About S.\nS -> T\nT -> 'x'"],
         |it| Agr.declare_attribute(it.context(), 0usize.into(), "b", Kind::Inherited, Some(0usize.into())),
-        expect![[""]],
+        expect![[r#"
+            attr S { syn a: Int; inh b: Int }
+            S -> 'x'
+            --
+            // Title.
+            attr S, T { syn a }
+            attr S { inh b }
+            // About S.
+            S -> T
+            T -> 'x'
+        "#]],
     );
     let [first, then] = [0usize, 1].map(|it| Occurrence::Attribute(Place::LHS, it.into()));
     check(
         &["S -> { S.a = 1; S.b = 2 }"],
         |it| Agr.add_orderings(it.context(), &[(0usize.into(), Ordering { first, then })]),
-        expect![[""]],
+        expect![[r#"
+            S -> { S.a = 1; S.b = 2; S.a before S.b }
+        "#]],
     );
 }
 
@@ -77,7 +109,27 @@ fn removing_an_attribute() {
             "attr S, T {\n  syn a: Int\n  inh c\n}\nS -> T\nT -> 'x'",
         ],
         |it| Agr.remove_attribute(it.context(), 0usize.into()),
-        expect![[""]],
+        expect![[r#"
+            S -> { S.b = 2 } | 'x' { S.b = 2 } | 'y' {}
+            --
+            S -> {
+              S.b = 2
+            }
+            --
+            attr S { syn b: Int; inh c }
+            S -> {}
+            --
+            attr T { syn a }
+            S -> T
+            T -> 'x'
+            --
+            attr S, T {
+              inh c
+            }
+            attr T { syn a: Int }
+            S -> T
+            T -> 'x'
+        "#]],
     );
 }
 
@@ -95,7 +147,12 @@ fn numbering_occurrences() {
     check(
         &["E -> E '+' { E.v = E.v + 1 }\nE -> 'x' { E.v = 0 }", "E -> E '+' E { E.v = E.v + E.v }"],
         numbering,
-        expect![[""]],
+        expect![[r#"
+            E -> E1 '+' { E.v = E1.v + 1 }
+            E -> 'x' { E.v = 0 }
+            --
+            E1 -> E2 '+' E3 { E.v = E.v + E.v }
+        "#]],
     );
 }
 
@@ -114,7 +171,21 @@ L -> 'x' { where L.from + 1 == L.to }",
             "attr X { rel a: 0..9 }\nS -> X { where X.a > 1 }\nX -> { where X.a < 3 }",
         ],
         |it| direct_relations(it.context(), &mut |_| true),
-        expect![[""]],
+        expect![[r#"
+            attr L { inh from; syn to }
+            S -> L { L.from = 0; where L.to < 5 else 'long'; S.n = L.to }
+            L -> L1 'x' {
+              L1.from = L.from
+              L.to = L1.to + 1 // counts
+            }
+            L -> 'x' { L.to = L.from + 1 }
+            --
+            attr X { inh a; syn b, c }
+            S -> X { X.a = 9 }
+            X -> { X.b = 2 - X.a + 1; X.c = X.a; where X.a == 9 - 0 * X.b }
+            --
+            no edit
+        "#]],
     );
 }
 
@@ -150,7 +221,25 @@ fn sites() {
         };
         writeln!(shown, "{text:?}: {site}").unwrap();
     }
-    expect![[""]].assert_eq(&shown);
+    expect![[r#"
+        "$0": symbol "" Some("attr")
+        "S -> $0": symbol "" None
+        "S -> X { $0 }": Define ""
+        "S -> X { S.v$0 }": Define "S.v"
+        "S -> X { S.v = X.$0 }": Read "X."
+        "S -> X { S.v = 1 +\n $0 }": Read ""
+        "S -> X { S.v = f(1,\n $0) }": Read ""
+        "S -> X { S.v = f(1)\n $0 }": Define ""
+        "S -> X { where X[1].a$0 }": Read "X[1].a"
+        "S -> X { let $0 }": nothing
+        "S -> X { S.v = 'a$0' } // c": nothing
+        "S -> X { } // c$0": nothing
+        "S -> X { }\nto$0": symbol "to" Some("attr")
+        "attr S { $0 }": words "" syn
+        "require l-a$0": words "l-a" s-attributed
+        "fn f(x) = $0": words "" x
+        "S -> { S.v = 1 }\nexample '' => S.$0": words "S." S.v
+    "#]].assert_eq(&shown);
 }
 
 #[test]

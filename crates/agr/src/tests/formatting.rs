@@ -37,7 +37,35 @@ T.val<3 else 'no' /* odd */
         | ε {
 }
 // The end.";
-    expect![[""]].assert_eq(&format(text).unwrap());
+    expect![[r#"
+        // Sums.
+        start E;
+        require l-attributed, ordered
+        token n = /[0-9]+/ // digits
+        attr E, T {
+          syn val: Map<Int, [Int]>;
+          inh env
+          rel r: 0..8
+        }
+        fn f(x, y) = if not x then -y
+          else {1: [x, y][0]}
+
+        add: E -> E[1] '+' T { // first
+
+          E.val = f(E[1].val,
+            // why
+            T.val
+          );
+          let t = (1,)
+
+          where t >= 2 and
+            T.val < 3 else 'no' /* odd */
+          // last
+        }
+          | T { E.val = T.val; T.env = {} }
+          | ε {}
+        // The end.
+    "#]].assert_eq(&format(text).unwrap());
 }
 
 #[test]
