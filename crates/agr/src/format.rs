@@ -15,7 +15,8 @@ pub fn format(text: &str) -> Option<String> {
         return None;
     }
     let is_crlf = text.split_once('\n').is_some_and(|(line, _)| line.ends_with('\r'));
-    let mut printer = Printer { line_end: if is_crlf { "\r\n" } else { "\n" }, ..Printer::default() };
+    let mut printer =
+        Printer { line_end: if is_crlf { "\r\n" } else { "\n" }, ..Printer::default() };
     let elements = tree.root().descendants_with_tokens();
     elements.filter_map(|it| it.into_token()).for_each(|it| printer.token(it));
     let formatted = printer.finish();
@@ -92,14 +93,17 @@ impl Printer {
         let closed = if closes && parent != K::Type { self.open.pop() } else { None };
         let around = self.open.last().copied();
         let inside = around.map_or(0, |it| it.indent + INDENT);
-        let holder = begun_by(&token).filter(|it| it.kind() != K::Mention).and_then(|it| it.parent());
+        let holder =
+            begun_by(&token).filter(|it| it.kind() != K::Mention).and_then(|it| it.parent());
         let begins_item = holder.as_ref().is_some_and(|it| it.kind() == K::File);
-        let begins_rule = holder.is_some_and(|it| matches!(it.kind(), K::Body | K::AttrDeclaration));
+        let begins_rule =
+            holder.is_some_and(|it| matches!(it.kind(), K::Body | K::AttrDeclaration));
         let tall = |it: Option<Bracket>| match it.is_some_and(|it| it.is_tall) {
             true => Break::Always,
             false => Break::Never,
         };
-        let is_separator = matches!(kind, K::Semicolon | K::Comma) && (is_block(&token) || parent == K::File);
+        let is_separator =
+            matches!(kind, K::Semicolon | K::Comma) && (is_block(&token) || parent == K::File);
         let (line_break, indent) = match closed {
             Some(it) if is_block(&token) => (tall(closed), it.indent),
             Some(it) => (Break::AsWritten, it.indent),
@@ -111,23 +115,31 @@ impl Printer {
             None => (Break::AsWritten, inside.max(self.start + INDENT)),
         };
 
-        let must_break = self.flush_comments(if closed.is_some() { indent + INDENT } else { indent });
+        let must_break =
+            self.flush_comments(if closed.is_some() { indent + INDENT } else { indent });
         let line_ends = match (line_break, std::mem::take(&mut self.line_ends)) {
             (Break::Never, written) => usize::from(must_break.is_some() && written > 0),
             (Break::Always, 0) if must_break == Some(true) => 0,
             (Break::Always, 0) => 1,
-            (_, written) if closed.is_some() || must_break.is_none() && self.is_after_opening() => written.min(1),
+            (_, written) if closed.is_some() || must_break.is_none() && self.is_after_opening() => {
+                written.min(1)
+            }
             (_, written) => written,
         };
         if line_ends > 0 {
             self.new_line(line_ends, indent);
-        } else if must_break.is_some() || self.previous.as_ref().is_some_and(|it| has_space(it, &token)) {
+        } else if must_break.is_some()
+            || self.previous.as_ref().is_some_and(|it| has_space(it, &token))
+        {
             self.write(" ");
         }
         if begins_item || begins_rule || kind == K::Bar {
             self.start = self.column;
         }
-        if is_bracket && parent != K::Type && matches!(kind, K::LeftParen | K::LeftBracket | K::LeftBrace) {
+        if is_bracket
+            && parent != K::Type
+            && matches!(kind, K::LeftParen | K::LeftBracket | K::LeftBrace)
+        {
             let is_tall = is_block(&token) && is_tall(&token);
             self.open.push(Bracket { indent: self.line_indent, is_tall });
         }

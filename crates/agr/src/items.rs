@@ -6,9 +6,7 @@ use ag_grammar::Kind;
 use ag_syntax::{TextRange, TextSize, Tree};
 use smol_str::{SmolStr, format_smolstr};
 
-use crate::syntax::kind::{
-    Node, SyntaxKind as K, Token, one_line, child, children, token, tokens,
-};
+use crate::syntax::kind::{Node, SyntaxKind as K, Token, child, children, one_line, token, tokens};
 use crate::syntax::spelling;
 
 #[derive(Debug, Default, PartialEq)]
@@ -256,7 +254,7 @@ impl Collector<'_> {
                 let type_name = child(&group, K::Type).map(|it| one_line(&it).into());
                 let declared = |name| Declared { name, kind, type_name: type_name.clone() };
                 attributes.extend(self.names(&group).into_iter().map(declared));
-reads.extend(self.reads(group.children()));
+                reads.extend(self.reads(group.children()));
             }
         }
         self.items.declarations.push(Declaration { symbols, attributes, reads });

@@ -11,6 +11,7 @@ mod diagnostics;
 mod explain;
 #[cfg(test)]
 mod fixture;
+mod format;
 mod host;
 mod hover;
 mod markup;

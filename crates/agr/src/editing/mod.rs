@@ -144,21 +144,14 @@ impl Editing for Agr {
 }
 
 /// What rules call a nonterminal, unless another occurrence is spelt alike.
-fn holder<'a>(
-    context: Context<'a>,
-    production: ProductionId,
-    place: Place,
-) -> Option<&'a str> {
+fn holder<'a>(context: Context<'a>, production: ProductionId, place: Place) -> Option<&'a str> {
     let written = &context.lowered.private::<Resolved>()?.productions[production].written;
     let it = written.iter().find(|it| it.part.place() == Some(place))?;
     matches!(Scope::new(written).find(&it.symbol, it.subscript), Found::One(_)).then_some(&it.text)
 }
 
 /// The node of the production with this extent.
-fn alternative(
-    context: Context<'_>,
-    extent: Anchor,
-) -> Option<Node> {
+fn alternative(context: Context<'_>, extent: Anchor) -> Option<Node> {
     let range = context.sources.span(extent).range;
     let all = node_at(context, extent, K::Productions)?;
     children(&all, K::Alternative).find(|it| crate::items::ranges_of(it).1 == range)

@@ -212,7 +212,9 @@ impl<'a> Lowering<'a> {
             match read {
                 Read::Call(name, arguments) => _ = self.call(name, *arguments),
                 Read::Variable(name) if parameters.contains_key(&*name.text) => {}
-                Read::Variable(name) => _ = self.constant(name, parameters.keys().take(100).copied().collect()),
+                Read::Variable(name) => {
+                    _ = self.constant(name, parameters.keys().take(100).copied().collect())
+                }
                 Read::Attribute(holder, name) => {
                     let anchor = holder.whole.anchor.through(name.anchor);
                     let message = format!("{what} cannot read attributes");

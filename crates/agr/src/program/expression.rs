@@ -17,7 +17,10 @@ pub enum Expression {
     /// An index into the rule's `uses`, or into the function's parameters.
     Argument(usize),
     /// An attribute of the terminal at this index of the right side.
-    Intrinsic { position: usize, name: SmolStr },
+    Intrinsic {
+        position: usize,
+        name: SmolStr,
+    },
     /// With an index into the symbol's `rel` attributes.
     Relational(Place, usize),
     /// With an index into the program's functions.
@@ -112,7 +115,12 @@ pub(crate) struct Access {
 impl Access {
     pub(crate) fn of(node: &Node) -> Option<Access> {
         let (whole, stem, _, subscript) = mention_parts(&node.first_child()?)?;
-        Some(Access { whole, stem, subscript, attribute: spelling::name(node.last_token()?.text()) })
+        Some(Access {
+            whole,
+            stem,
+            subscript,
+            attribute: spelling::name(node.last_token()?.text()),
+        })
     }
 
     pub(crate) fn symbol(&self, resolved: &crate::lower::Resolved) -> (&str, Option<u32>) {
@@ -138,7 +146,8 @@ impl Names<'_> {
                 if child.kind() == K::Entry {
                     let (key, value) = (child.first_child()?, child.children().nth(1));
                     operands.push(self.read(&key)?);
-                    operands.push(value.map_or(Some(Expression::Tuple(vec![])), |it| self.read(&it))?);
+                    operands
+                        .push(value.map_or(Some(Expression::Tuple(vec![])), |it| self.read(&it))?);
                 } else {
                     operands.push(self.read(&child)?);
                 }
@@ -173,9 +182,10 @@ impl Names<'_> {
             (K::If, _) => Expression::If(operands.try_into().ok()?),
             (K::Unary, K::Not) => Expression::Not(operands.pop()?.into()),
             (K::Unary, _) => Expression::Negate(operands.pop()?.into()),
-            (K::Comparison, _) => {
-                Expression::Comparison(tokens(node).map(|it| comparator(it.kind())).collect(), operands)
-            }
+            (K::Comparison, _) => Expression::Comparison(
+                tokens(node).map(|it| comparator(it.kind())).collect(),
+                operands,
+            ),
             (_, sign) => Expression::Binary(operator(sign)?, operands.try_into().ok()?),
         })
     }

@@ -76,7 +76,8 @@ type Terminals = FxHashMap<SmolStr, usize>;
 impl Reader<'_> {
     fn program(&self) -> Option<Program> {
         let (terminals, skipped) = self.lexicon()?;
-        let index = terminals.iter().enumerate().map(|(index, it)| (it.name.clone(), index)).collect();
+        let index =
+            terminals.iter().enumerate().map(|(index, it)| (it.name.clone(), index)).collect();
         let productions = self.resolved.productions.indices().map(|id| self.production(id, &index));
         let of_symbol = |all: &Vec<Name>| all.iter().map(|it| self.relational(it)).collect();
         Some(Program {
@@ -86,7 +87,12 @@ impl Reader<'_> {
             productions: productions.collect::<Option<_>>()?,
             relational: self.resolved.relational.iter().map(of_symbol).collect::<Option<_>>()?,
             functions: self.functions.iter().map(|it| self.function(it)).collect::<Option<_>>()?,
-            examples: self.resolved.examples.iter().map(|it| self.example(it)).collect::<Option<_>>()?,
+            examples: self
+                .resolved
+                .examples
+                .iter()
+                .map(|it| self.example(it))
+                .collect::<Option<_>>()?,
         })
     }
 
@@ -141,10 +147,12 @@ impl Reader<'_> {
     }
 
     fn production(&self, id: ProductionId, terminals: &Terminals) -> Option<Production> {
-        let (production, source) = (&self.lowered.grammar.productions[id], &self.lowered.map.productions[id]);
+        let (production, source) =
+            (&self.lowered.grammar.productions[id], &self.lowered.map.productions[id]);
         let header = &self.resolved.productions[id];
         let scope = Scope::new(&header.written);
-        let locals: FxHashMap<_, _> = production.locals.iter_enumerated().map(|(id, it)| (&*it.name, id)).collect();
+        let locals: FxHashMap<_, _> =
+            production.locals.iter_enumerated().map(|(id, it)| (&*it.name, id)).collect();
         let statement = |anchor: Anchor, uses: &[Occurrence]| {
             let uses: FxHashMap<_, _> = uses.iter().copied().zip(0..).collect();
             let variable = |name: &str| uses.get(&Occurrence::Local(*locals.get(name)?)).copied();
@@ -152,10 +160,15 @@ impl Reader<'_> {
                 let (symbol, subscript) = access.symbol(self.resolved);
                 let Found::One(at) = scope.find(symbol, subscript) else { return None };
                 let Some(place) = header.written[at].part.place() else {
-                    return Some(Expression::Intrinsic { position: at - 1, name: access.attribute });
+                    return Some(Expression::Intrinsic {
+                        position: at - 1,
+                        name: access.attribute,
+                    });
                 };
                 Some(match self.member(production.symbol_at(place), access)? {
-                    Member::Directed(it) => Expression::Argument(*uses.get(&Occurrence::Attribute(place, it))?),
+                    Member::Directed(it) => {
+                        Expression::Argument(*uses.get(&Occurrence::Attribute(place, it))?)
+                    }
                     Member::Relational(index) => Expression::Relational(place, index),
                 })
             };
@@ -169,8 +182,14 @@ impl Reader<'_> {
         let rules = production.rules.iter().zip(&source.rules);
         Some(Production {
             rhs: header.written[1..].iter().map(|it| (symbol(it), it.text.clone())).collect(),
-            rules: rules.map(|(rule, it)| statement(it.whole, &rule.uses)).collect::<Option<_>>()?,
-            relations: header.relations.iter().map(|&it| statement(it, &[])).collect::<Option<_>>()?,
+            rules: rules
+                .map(|(rule, it)| statement(it.whole, &rule.uses))
+                .collect::<Option<_>>()?,
+            relations: header
+                .relations
+                .iter()
+                .map(|&it| statement(it, &[]))
+                .collect::<Option<_>>()?,
             signature: source.signature.clone(),
             header: source.header,
         })
@@ -180,12 +199,18 @@ impl Reader<'_> {
         self.resolved.attributes.get(&(symbol, access.attribute)).copied()
     }
 
-    fn statement(&self, anchor: Anchor, read: &dyn Fn(&Node) -> Option<Expression>) -> Option<Statement> {
+    fn statement(
+        &self,
+        anchor: Anchor,
+        read: &dyn Fn(&Node) -> Option<Expression>,
+    ) -> Option<Statement> {
         let node = self.node(anchor, &[K::Definition, K::Condition, K::Action])?;
         let (first, second) = (node.first_child()?, node.children().nth(1));
         let (purpose, expression) = match (node.kind(), second) {
             (K::Action, _) => (Purpose::Action, read(&first)?),
-            (K::Condition, message) => (Purpose::Condition(message.and_then(|it| read(&it))), read(&first)?),
+            (K::Condition, message) => {
+                (Purpose::Condition(message.and_then(|it| read(&it))), read(&first)?)
+            }
             (_, value) => match (read(&first), read(&value?)?) {
                 (Some(target @ Expression::Relational(..)), value) => {
                     (Purpose::Condition(None), equation(target, value, is_chain(&node)))
@@ -216,7 +241,9 @@ impl Reader<'_> {
     fn example(&self, example: &lower::Example) -> Option<Example> {
         let node = self.node(example.whole, &[K::Example])?;
         let access = |access: Access| match self.member(example.symbol, access)? {
-            Member::Directed(it) => Some(Expression::Argument(self.lowered.grammar.attributes[it].index)),
+            Member::Directed(it) => {
+                Some(Expression::Argument(self.lowered.grammar.attributes[it].index))
+            }
             Member::Relational(index) => Some(Expression::Relational(Place::LHS, index)),
         };
         let expectation = match node.first_child() {

@@ -30,7 +30,8 @@ impl<'a> Search<'a> {
             system.symbols.iter().for_each(|&symbol| systems[symbol].push(system));
         }
         let undecided: Kinds = resolved.relational.iter().map(|it| vec![None; it.len()]).collect();
-        let of_symbol = |(symbol, all): (SymbolId, &Vec<_>)| (0..all.len()).map(move |it| (symbol, it));
+        let of_symbol =
+            |(symbol, all): (SymbolId, &Vec<_>)| (0..all.len()).map(move |it| (symbol, it));
         let attributes = undecided.iter_enumerated().flat_map(of_symbol).collect();
         Search { systems, roots: &grammar.roots, attributes, pending: vec![undecided], tests: 0 }
     }

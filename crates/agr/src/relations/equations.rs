@@ -47,8 +47,14 @@ struct Derivation {
 }
 
 impl System {
-    pub(super) fn read(context: Context<'_>, resolved: &Resolved, id: ProductionId, may_invert: bool) -> Option<System> {
-        let (production, header) = (&context.lowered.grammar.productions[id], &resolved.productions[id]);
+    pub(super) fn read(
+        context: Context<'_>,
+        resolved: &Resolved,
+        id: ProductionId,
+        may_invert: bool,
+    ) -> Option<System> {
+        let (production, header) =
+            (&context.lowered.grammar.productions[id], &resolved.productions[id]);
         let scope = Scope::new(&header.written);
         let variable = |node: Node| {
             let access = Access::of(&node)?;
@@ -65,7 +71,8 @@ impl System {
             Term { variables: accesses.filter_map(variable).collect(), node }
         };
         let relation = |&anchor: &Anchor| {
-            let node = node_at(context, anchor, K::Condition).or_else(|| node_at(context, anchor, K::Definition))?;
+            let node = node_at(context, anchor, K::Condition)
+                .or_else(|| node_at(context, anchor, K::Definition))?;
             let (first, second) = (node.first_child()?, node.children().nth(1));
             let (mut condition, mut suffix) = (one_line(&node), String::new());
             let parts = if node.kind() == K::Condition {
@@ -79,14 +86,22 @@ impl System {
                 }
                 let rest: Vec<_> = if is_chain { value.children().collect() } else { vec![value] };
                 let terms = [vec![first], rest].concat();
-                condition = format!("where {}", terms.iter().map(compared).collect::<Vec<_>>().join(" == "));
+                condition = format!(
+                    "where {}",
+                    terms.iter().map(compared).collect::<Vec<_>>().join(" == ")
+                );
                 vec![terms]
             };
-            let parts = parts.into_iter().map(|part| part.into_iter().map(term).collect()).collect();
+            let parts =
+                parts.into_iter().map(|part| part.into_iter().map(term).collect()).collect();
             Some(Relation { anchor, condition, suffix, parts })
         };
         let relations = header.relations.iter().map(relation).collect::<Option<_>>()?;
-        Some(System { symbols: production.places().map(|it| it.1).collect(), relations, may_invert })
+        Some(System {
+            symbols: production.places().map(|it| it.1).collect(),
+            relations,
+            may_invert,
+        })
     }
 
     /// Attributes that are undecided count as inputs, so `false` is final.
@@ -127,10 +142,14 @@ impl System {
         let earlier = derivations.iter().find(|it| it.part == part).map(|it| it.source);
         let Some(source) = earlier.or_else(|| terms.iter().position(is_known)) else { return };
         for (solved, term) in terms.iter().enumerate() {
-            let open: Vec<_> = (0..term.variables.len()).filter(|&it| unknown.contains(&term.variables[it].0)).collect();
+            let open: Vec<_> = (0..term.variables.len())
+                .filter(|&it| unknown.contains(&term.variables[it].0))
+                .collect();
             let [variable] = open[..] else { continue };
             let node = &term.variables[variable].1;
-            if *node == term.node || self.may_invert && solve(&term.node, node, &terms[source].node).is_some() {
+            if *node == term.node
+                || self.may_invert && solve(&term.node, node, &terms[source].node).is_some()
+            {
                 unknown.remove(&term.variables[variable].0);
                 derivations.push(Derivation { part, solved, variable, source });
             }
@@ -141,7 +160,8 @@ impl System {
     pub(super) fn rules(&self, kinds: &Kinds) -> Option<Vec<(Anchor, Vec<String>)>> {
         let derivations = self.derive(kinds)?;
         let mut replacements = vec![];
-        for (at, Relation { anchor, condition, suffix, parts }) in self.relations.iter().enumerate() {
+        for (at, Relation { anchor, condition, suffix, parts }) in self.relations.iter().enumerate()
+        {
             if derivations.iter().all(|it| it.part.0 != at) {
                 replacements.push((*anchor, vec![condition.clone()]));
                 continue;
@@ -154,7 +174,10 @@ impl System {
                     let variable = &term.variables[it.variable].1;
                     lines.push(format!("{variable} = {}", solve(&term.node, variable, source)?));
                 }
-                let rest = terms.iter().enumerate().filter(|term| own.iter().all(|it| it.solved != term.0));
+                let rest = terms
+                    .iter()
+                    .enumerate()
+                    .filter(|term| own.iter().all(|it| it.solved != term.0));
                 let rest: Vec<_> = rest.map(|it| compared(&it.1.node)).collect();
                 if let [only] = &terms[..] {
                     lines.push(format!("where {}{suffix}", one_line(&only.node)));
@@ -213,7 +236,9 @@ fn solve(term: &Node, variable: &Node, value: &Node) -> Option<String> {
     while term != *variable {
         let holds = |it: &Node| it.text_range().contains_range(variable.text_range());
         let (inner, other) = (term.children().find(holds)?, term.children().find(|it| !holds(it)));
-        let difference = |left, sign, right| (format!("{} {sign} {}", bracketed(left, 1), bracketed(right, 2)), 1);
+        let difference = |left, sign, right| {
+            (format!("{} {sign} {}", bracketed(left, 1), bracketed(right, 2)), 1)
+        };
         value = match (term.kind(), sign(&term)?, other) {
             (K::Parens, ..) => value,
             (K::Unary, K::Minus, _) => (format!("-{}", bracketed(value, 2)), 2),

@@ -39,10 +39,14 @@ pub fn direct_relations(
 ) -> Option<Vec<Edit>> {
     let resolved = context.lowered.private::<Resolved>()?;
     for may_invert in [false, true] {
-        let systems = resolved.productions.indices().map(|id| System::read(context, resolved, id, may_invert));
+        let systems = resolved
+            .productions
+            .indices()
+            .map(|id| System::read(context, resolved, id, may_invert));
         let systems: Vec<_> = systems.collect::<Option<_>>()?;
         let candidates = Search::new(&context.lowered.grammar, resolved, &systems).take(CANDIDATES);
-        let mut rewritings = candidates.filter_map(|kinds| edits(context, resolved, &systems, &kinds));
+        let mut rewritings =
+            candidates.filter_map(|kinds| edits(context, resolved, &systems, &kinds));
         if let Some(found) = rewritings.find(|it| is_acceptable(it)) {
             return Some(found);
         }
@@ -50,11 +54,17 @@ pub fn direct_relations(
     None
 }
 
-fn edits(context: Context<'_>, resolved: &Resolved, systems: &[System], kinds: &Kinds) -> Option<Vec<Edit>> {
+fn edits(
+    context: Context<'_>,
+    resolved: &Resolved,
+    systems: &[System],
+    kinds: &Kinds,
+) -> Option<Vec<Edit>> {
     let mut edits = vec![];
     for system in systems {
         for (anchor, lines) in system.rules(kinds)? {
-            let (document, range) = (Document::new(context, anchor.file), context.sources.span(anchor).range);
+            let (document, range) =
+                (Document::new(context, anchor.file), context.sources.span(anchor).range);
             edits.push(document.replace_with_lines(range, &lines));
         }
     }
@@ -70,9 +80,17 @@ fn edits(context: Context<'_>, resolved: &Resolved, systems: &[System], kinds: &
 }
 
 /// An attribute whose kind differs among the symbols is left to follow from its definitions.
-fn redeclare(document: &Document<'_>, resolved: &Resolved, declaration: &Node, kinds: &Kinds) -> Vec<Edit> {
-    let words = |node: &Node| tokens(node).filter(|it| it.kind() == K::Word).map(|it| spelling::name(it.text()));
-    let symbols: Vec<SymbolId> = words(declaration).filter_map(|it| resolved.symbols.get(&it).copied()).collect();
+fn redeclare(
+    document: &Document<'_>,
+    resolved: &Resolved,
+    declaration: &Node,
+    kinds: &Kinds,
+) -> Vec<Edit> {
+    let words = |node: &Node| {
+        tokens(node).filter(|it| it.kind() == K::Word).map(|it| spelling::name(it.text()))
+    };
+    let symbols: Vec<SymbolId> =
+        words(declaration).filter_map(|it| resolved.symbols.get(&it).copied()).collect();
     let has_kind = |name: &str, kind| {
         symbols.iter().all(|&symbol| {
             let index = resolved.relational[symbol].iter().position(|it| it.text == name);
@@ -87,7 +105,8 @@ fn redeclare(document: &Document<'_>, resolved: &Resolved, declaration: &Node, k
             let names: Vec<_> = names.filter(|it| has_kind(it, kind)).collect();
             (!names.is_empty()).then(|| format!("{} {}", kind.short_name(), names.join(", ")))
         };
-        let lines: Vec<_> = [Kind::Inherited, Kind::Synthesized].into_iter().filter_map(of_kind).collect();
+        let lines: Vec<_> =
+            [Kind::Inherited, Kind::Synthesized].into_iter().filter_map(of_kind).collect();
         if lines.is_empty() {
             emptied.push(line.text_range());
         } else {

@@ -49,7 +49,8 @@ pub(crate) fn tokens(node: &Node) -> impl Iterator<Item = Token> + use<> {
 /// A node's text with single spaces and no comments.
 pub(crate) fn one_line(node: &Node) -> String {
     let (mut text, mut end) = (String::new(), node.text_range().start());
-    for token in node.descendants_with_tokens().filter_map(|it| it.into_token()).filter(is_visible) {
+    for token in node.descendants_with_tokens().filter_map(|it| it.into_token()).filter(is_visible)
+    {
         if token.text_range().start() > end {
             text.push(' ');
         }

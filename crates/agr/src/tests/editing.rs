@@ -74,8 +74,19 @@ fn new_rules_follow_the_layout() {
 #[test]
 fn declarations_and_orderings() {
     check(
-        &["attr S { syn a: Int }\nS -> 'x'", "// Title.\nattr S, T { syn a }\n// About S.\nS -> T\nT -> 'x'"],
-        |it| Agr.declare_attribute(it.context(), 0usize.into(), "b", Kind::Inherited, Some(0usize.into())),
+        &[
+            "attr S { syn a: Int }\nS -> 'x'",
+            "// Title.\nattr S, T { syn a }\n// About S.\nS -> T\nT -> 'x'",
+        ],
+        |it| {
+            Agr.declare_attribute(
+                it.context(),
+                0usize.into(),
+                "b",
+                Kind::Inherited,
+                Some(0usize.into()),
+            )
+        },
         expect![[r#"
             attr S { syn a: Int; inh b: Int }
             S -> 'x'
@@ -137,7 +148,8 @@ fn removing_an_attribute() {
 fn numbering_occurrences() {
     let numbering = |it: &Fixture| {
         let mut fixes = it.lowered.diagnostics.iter().flat_map(|it| &it.fixes);
-        let edits = fixes.find_map(|it| if let Fix::Rewrite { edits, .. } = it { Some(edits) } else { None })?;
+        let edits = fixes
+            .find_map(|it| if let Fix::Rewrite { edits, .. } = it { Some(edits) } else { None })?;
         let edit = |(anchor, text): &(_, String)| {
             let span = it.sources.span(*anchor);
             Edit { file: span.file, range: span.range, text: text.clone() }
@@ -216,7 +228,9 @@ fn sites() {
         let site = match Agr.site(fixture.context(), fixture.unit.roots[0], offset.into()) {
             None => "nothing".to_owned(),
             Some(Site::Occurrence { usage, range, .. }) => format!("{usage:?} {:?}", &plain[range]),
-            Some(Site::Symbol { range, keywords }) => format!("symbol {:?} {:?}", &plain[range], keywords.first()),
+            Some(Site::Symbol { range, keywords }) => {
+                format!("symbol {:?} {:?}", &plain[range], keywords.first())
+            }
             Some(Site::Words { range, words }) => format!("words {:?} {}", &plain[range], words[0]),
         };
         writeln!(shown, "{text:?}: {site}").unwrap();
@@ -239,16 +253,19 @@ fn sites() {
         "require l-a$0": words "l-a" s-attributed
         "fn f(x) = $0": words "" x
         "S -> { S.v = 1 }\nexample '' => S.$0": words "S." S.v
-    "#]].assert_eq(&shown);
+    "#]]
+    .assert_eq(&shown);
 }
 
 #[test]
 fn a_site_touches_the_cursor_in_every_prefix() {
-    let (_, text) = samples().into_iter().find(|it| it.0.ends_with("top-down-product.agr")).unwrap();
+    let (_, text) =
+        samples().into_iter().find(|it| it.0.ends_with("top-down-product.agr")).unwrap();
     for (end, _) in text.char_indices() {
         let (fixture, offset) = (Fixture::new(&text[..end]), (end as u32).into());
-        if let Some(Site::Occurrence { range, .. } | Site::Symbol { range, .. } | Site::Words { range, .. }) =
-            Agr.site(fixture.context(), fixture.unit.roots[0], offset)
+        if let Some(
+            Site::Occurrence { range, .. } | Site::Symbol { range, .. } | Site::Words { range, .. },
+        ) = Agr.site(fixture.context(), fixture.unit.roots[0], offset)
         {
             assert!(range.contains_inclusive(offset), "{}", &text[..end]);
         }

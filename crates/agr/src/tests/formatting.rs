@@ -65,12 +65,16 @@ T.val<3 else 'no' /* odd */
           | T { E.val = T.val; T.env = {} }
           | ε {}
         // The end.
-    "#]].assert_eq(&format(text).unwrap());
+    "#]]
+    .assert_eq(&format(text).unwrap());
 }
 
 #[test]
 fn line_ends_are_kept_and_errors_refused() {
-    assert_eq!(format("S->'a'{\r\nS.v=1 // c \r\n}").unwrap(), "S -> 'a' {\r\n  S.v = 1 // c\r\n}\r\n");
+    assert_eq!(
+        format("S->'a'{\r\nS.v=1 // c \r\n}").unwrap(),
+        "S -> 'a' {\r\n  S.v = 1 // c\r\n}\r\n"
+    );
     assert_eq!(format(" \n").unwrap(), "");
     assert_eq!(format("S -> 'a' { S.v = }"), None);
 }
@@ -111,7 +115,8 @@ fn disturbed(rng: &mut Rng, samples: &[(String, String)], insertions: &[&str]) -
 #[test]
 fn formatting_keeps_tokens_and_is_idempotent() {
     let (samples, mut formatted_count) = (samples(), 0);
-    let trivia = [" ", " ", "\t ", "\n", "\n\n\n      ", " /* c */ ", " // c\n", "\n/* c\n */", ";"];
+    let trivia =
+        [" ", " ", "\t ", "\n", "\n\n\n      ", " /* c */ ", " // c\n", "\n/* c\n */", ";"];
     for_seeds(1500, |rng| {
         let text = disturbed(rng, &samples, &trivia);
         if !parse(&text).errors.is_empty() {
@@ -133,8 +138,9 @@ fn formatting_keeps_tokens_and_is_idempotent() {
 fn any_text_parses_losslessly_and_lowers() {
     let samples = samples();
     let noise = [
-        "{", "}", "(", ")", "[", "]", "\"", "“", "/", "/*", "|", "->", "=", ".", ":", ",", "\n", "\r\n",
-        " if ", " let ", " where ", " before ", "\nattr ", "\ntoken ", "\nfn ", " rel ", "𝐸", "₁", "\0", "ε",
+        "{", "}", "(", ")", "[", "]", "\"", "“", "/", "/*", "|", "->", "=", ".", ":", ",", "\n",
+        "\r\n", " if ", " let ", " where ", " before ", "\nattr ", "\ntoken ", "\nfn ", " rel ",
+        "𝐸", "₁", "\0", "ε",
     ];
     for_seeds(600, |rng| {
         let text = disturbed(rng, &samples, &noise);
