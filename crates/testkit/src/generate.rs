@@ -85,7 +85,7 @@ struct Generator<'a> {
 }
 
 /// Digits would be read as a subscript.
-fn letters(number: usize, first: u8) -> String {
+pub(crate) fn letters(number: usize, first: u8) -> String {
     let last = char::from(first + (number % 26) as u8);
     if number < 26 { last.into() } else { format!("{}{last}", letters(number / 26 - 1, first)) }
 }

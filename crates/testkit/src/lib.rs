@@ -1,6 +1,7 @@
 //! Random grammars and trees for the tests of ag-analyzer.
 
 mod generate;
+pub mod hard;
 mod notation;
 mod reference;
 mod tree;
@@ -15,8 +16,10 @@ pub use crate::reference::{dependencies, is_circular};
 pub use crate::tree::{Tree, random_tree};
 
 /// Tests a property on the same `cases` seeds every time. The property fails by panicking; its
-/// message should hold [`show`] of the grammar.
+/// message should hold [`show`] of the grammar. `AG_SEED_FACTOR=100` tests 100 times as many.
 pub fn for_seeds(cases: u32, property: impl FnMut(&mut Rng)) {
+    let factor = std::env::var("AG_SEED_FACTOR").map_or(1, |it| it.parse().expect("a number"));
+    let cases = cases * factor;
     let config = Config { cases, failure_persistence: None, ..Config::default() };
     let seeds = TestRng::deterministic_rng(RngAlgorithm::XorShift);
     let property = std::cell::RefCell::new(property);

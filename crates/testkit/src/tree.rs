@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ag_grammar::{Grammar, Occurrence, Place, ProductionId, SymbolId};
+use ag_grammar::{AttributeId, Grammar, Occurrence, Place, ProductionId, SymbolId};
 use fastrand::Rng;
 use index_vec::{IndexVec, index_vec};
 
@@ -42,6 +42,21 @@ impl Tree {
                 return !needs.is_empty();
             }
         }
+    }
+
+    /// The attributes of which some instance depends on itself.
+    pub fn attributes_on_cycles(&self, grammar: &Grammar) -> BTreeSet<AttributeId> {
+        let mut needs = BTreeMap::new();
+        self.collect(grammar, &mut 0, &mut needs);
+        let needs_itself = |start: &&Instance| {
+            let (mut reached, mut pending) = (BTreeSet::new(), vec![*start]);
+            while let Some(next) = pending.pop() {
+                pending
+                    .extend(needs.get(next).into_iter().flatten().filter(|&it| reached.insert(it)));
+            }
+            reached.contains(start)
+        };
+        needs.keys().filter(needs_itself).filter_map(|instance| instance.1.attribute()).collect()
     }
 
     fn collect(
