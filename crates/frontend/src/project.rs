@@ -36,7 +36,7 @@ impl Notation {
             part.and_then(|part| part.to_str()).is_some_and(|part| names.contains(&part))
         };
         Notation::of(path).is_some()
-            || is(path.extension(), &["specs", "ctl", "con"])
+            || is(path.extension(), &["specs", "ctl", "con", "eta"])
             || is(path.file_name(), &[Notation::CONFIG_FILE, "uuagc_options"])
     }
 }

@@ -14,6 +14,8 @@ use crate::syntax::INCLUDED;
 pub(crate) struct Settings {
     pub defines: Vec<String>,
     pub include_folders: Vec<PathBuf>,
+    /// The `.lido.eta` files, whose macros Eli puts before each file.
+    pub preludes: Vec<PathBuf>,
     /// Roots that no edit may touch.
     pub generated: Vec<PathBuf>,
     /// The `.specs` file that lists every part.
@@ -35,6 +37,7 @@ impl Settings {
             match (flag.split_at_checked(2), flag.split_once('=')) {
                 (Some(("-D", definition)), _) => settings.defines.push(definition.into()),
                 (Some(("-I", folder)), _) => settings.include_folders.push(folder.into()),
+                (_, Some(("--prelude", path))) => settings.preludes.push(path.into()),
                 (_, Some(("--generated", path))) => settings.generated.push(path.into()),
                 (_, Some(("--specs", path))) => settings.specs = Some(path.into()),
                 (_, Some(("--unseen-rules", name))) => settings.unseen_rules.push(name.into()),
@@ -45,6 +48,15 @@ impl Settings {
         }
         settings
     }
+
+    /// Whether the user has said what the parts are.
+    pub(crate) fn is_listed(&self) -> bool {
+        self.specs.is_some() || self.is_supplied
+    }
+}
+
+fn is_prelude(path: &Path) -> bool {
+    extension(path) == "eta" && extension(&path.with_extension("")) == "lido"
 }
 
 fn extension(path: &Path) -> String {
@@ -90,7 +102,7 @@ pub(crate) fn discover(sources: &dyn Sources) -> Vec<Project> {
 
     let mut folders = BTreeMap::<&Path, Vec<&PathBuf>>::new();
     for path in files.iter().filter(|path| !taken.contains(&sources.file(path))) {
-        if matches!(&*extension(path), "lido" | "ctl" | "con") {
+        if matches!(&*extension(path), "lido" | "ctl" | "con" | "eta") {
             folders.entry(folder_of(path)).or_default().push(path);
         }
     }
@@ -106,7 +118,13 @@ pub(crate) fn named(sources: &dyn Sources, file: FileId, flags: &[String]) -> Op
     } else {
         parts.texts.push(path.into());
         let concrete = path.with_extension("con");
-        if sources.exists(sources.file(&concrete)) {
+        // With other files beside it, the concrete grammar is not all that may be missing.
+        let is_sibling = |other: &PathBuf| {
+            other != path && other.parent() == path.parent() && extension(other) == "lido"
+        };
+        if sources.exists(sources.file(&concrete))
+            && !sources.workspace_files().iter().any(is_sibling)
+        {
             parts.add(sources, &concrete);
         }
     }
@@ -138,13 +156,16 @@ fn configure(sources: &dyn Sources, entry: &Configured) -> Option<Project> {
     }
     for path in &entry.generated {
         let below = sources.workspace_files().iter().filter(|file| file.starts_with(path));
-        let mut files: Vec<_> = below.filter(|file| extension(file) == "lido").collect();
+        let mut files: Vec<_> =
+            below.filter(|file| extension(file) == "lido" || is_prelude(file)).collect();
         if files.is_empty() {
             files.push(path);
         }
         for file in files {
             if !sources.exists(sources.file(file)) {
                 parts.note_unseen("text", file);
+            } else if is_prelude(file) {
+                parts.add(sources, file);
             } else if !parts.texts.contains(file) {
                 parts.flags.push(format!("--generated={}", file.display()));
                 parts.texts.push(file.clone());
@@ -209,6 +230,10 @@ impl Parts {
                 "lido" | "specs" | "ctl" if !exists() => self.note_unseen("text", &path),
                 "lido" => self.texts.push(path),
                 "ctl" => self.controls.push(path),
+                "eta" if is_prelude(&path) && !exists() => self.note_unseen("classes", &path),
+                "eta" if is_prelude(&path) => {
+                    self.flags.push(format!("--prelude={}", path.display()))
+                }
                 "con" | "bnf" => self.note_unseen("rules", &path),
                 "fw" | "gnrc" => self.note_unseen("text", &path),
                 "specs" if self.lists.insert(path.clone()) => {
@@ -275,7 +300,9 @@ impl Parts {
         let mut seen = FxHashSet::default();
         let files = self.texts.iter().chain(&self.controls).map(|path| sources.file(path));
         let roots: Vec<_> = files.filter(|&file| seen.insert(file)).collect();
-        let members = with_includes(sources, &roots, &Settings::of(&self.flags).include_folders);
+        let settings = Settings::of(&self.flags);
+        let mut members = with_includes(sources, &roots, &settings.include_folders);
+        members.extend(settings.preludes.iter().map(|path| sources.file(path)));
         Some(Project { unit: Unit { notation: Notation::Lido, roots, flags: self.flags }, members })
     }
 }

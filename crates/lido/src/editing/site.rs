@@ -86,7 +86,19 @@ pub(super) fn site(context: Context<'_>, file: FileId, offset: TextSize) -> Opti
     let mut before: Vec<_> =
         all.filter(|it| !it.kind().is_trivia() && it.text_range().start() < offset).collect();
     let word = before.pop_if(|last| last.kind().is_wordlike() && offset <= last.text_range().end());
-    let range = word.map_or(TextRange::empty(offset), |word| word.text_range());
+    let range = word.as_ref().map_or(TextRange::empty(offset), Token::text_range);
+    // The half-typed word counts as a class too, for it is named as one.
+    let is_other = |class: &&SmolStr| word.as_ref().is_none_or(|word| word.text() != *class);
+    let classes = || {
+        written
+            .record
+            .classes
+            .iter()
+            .map(|(class, _)| class)
+            .filter(is_other)
+            .map(SmolStr::to_string)
+            .collect()
+    };
 
     let has = |kind| before.iter().any(|token| token.kind() == kind);
     let words = |words| Some(Site::Words { range, words });
@@ -97,18 +109,12 @@ pub(super) fn site(context: Context<'_>, file: FileId, offset: TextSize) -> Opti
         _ if has(Compute) && !has(End) => in_computation(context, file, before, range),
         None | Some(Semicolon) => words(owned(DECLARATIONS)),
         Some(End) => None,
-        Some(Inherits | Comma) if has(Inherits) => {
-            words(written.record.classes.iter().map(|(class, _)| class.to_string()).collect())
-        }
+        Some(Inherits | Comma) if has(Inherits) => words(classes()),
         Some(Colon) if first == Some(Rule) => symbols(&[]),
         _ if has(Derives) || has(ListOf) => symbols(&["COMPUTE", "END"]),
         Some(Word) if first == Some(Rule) => words(owned(&["LISTOF"])).filter(|_| has(Colon)),
         Some(Colon) if is_before_type(&before) => words(type_names(written)),
-        Some(Symbol) => {
-            let keywords =
-                written.record.classes.iter().map(|(class, _)| class.to_string()).collect();
-            Some(Site::Symbol { range, keywords })
-        }
+        Some(Symbol) => Some(Site::Symbol { range, keywords: classes() }),
         Some(Word) if has(Colon) => words(owned(&["SYNT", "INH"])),
         Some(Word) if has(Symbol) => words(owned(&["INHERITS", "COMPUTE", "END"])),
         _ => None,

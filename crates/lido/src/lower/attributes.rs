@@ -4,9 +4,7 @@
 //! `SYNT.` or `INH.`, from the place where a rule defines it, and failing those from `ATTR`. Its
 //! type follows from `SYMBOL`, failing that from `ATTR`, and is otherwise `VOID`.
 
-use std::collections::BTreeSet;
-
-use ag_frontend::{Anchor, AttributeSource, Code, Diagnostic, Fix};
+use ag_frontend::{Anchor, AttributeSource, Code, Diagnostic};
 use ag_grammar::{AttributeId, Kind, SymbolId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
@@ -220,70 +218,8 @@ impl<'a> Lowering<'a> {
             let kind = if Some(symbol) == self.root { Kind::Synthesized } else { kind };
             return Some(self.add_written(symbol, name, kind));
         }
-        if !self.may_have_unseen_attributes(symbol) {
-            self.report_undefined_attribute(symbol, name);
-        }
+        self.report_undefined_attribute(symbol, name);
         None
-    }
-
-    /// A damaged rule may be the one that would have defined it.
-    fn may_have_unseen_attributes(&self, symbol: SymbolId) -> bool {
-        let lower = self.grammar().symbols[symbol].productions.iter().copied();
-        let mut contexts = lower.chain(self.out.parents[symbol].iter().map(|&(upper, _)| upper));
-        self.out.spend(contexts.size_hint().0 / 16);
-        self.symbols[symbol].is_open || contexts.any(|context| self.shapes[context].is_damaged)
-    }
-
-    fn report_undefined_attribute(&mut self, symbol: SymbolId, name: &Name) {
-        let message = format!("nothing computes `{}.{}`", self.symbol_name(symbol), name.text);
-        let error = Diagnostic::error(Code::UNDEFINED_ATTRIBUTE, name.anchor, message);
-        let attributes = self.grammar().symbols[symbol].attributes.iter();
-        let candidates = attributes.map(|&id| &*self.grammar().attributes[id].name);
-        let candidates = candidates.filter(|name| !name.contains(' ')).chain(self.chains.names());
-        let mut error = self.out.suggest(error, name, candidates);
-        let kinds = [Kind::Synthesized, Kind::Inherited].into_iter();
-        let kinds = kinds.filter(|&kind| kind == Kind::Synthesized || Some(symbol) != self.root);
-        error.fixes.extend(kinds.map(|kind| Fix::Declare {
-            symbol,
-            name: name.text.clone(),
-            kind,
-        }));
-        let lower = self.grammar().symbols[symbol].productions.first();
-        error
-            .fixes
-            .extend(lower.map(|&production| Fix::PassDown { production, name: name.text.clone() }));
-        self.out.report(error);
-    }
-
-    /// Adds to the report of an undefined attribute, if the symbol has an ancestor with that
-    /// attribute in every tree.
-    pub(super) fn offer_including(&mut self, symbol: SymbolId, access: &Access) {
-        let name = &access.attribute;
-        let is_bare_report = |it: &Diagnostic| it.anchor == name.anchor && it.notes.is_empty();
-        if !self.out.diagnostics.last().is_some_and(is_bare_report) || !self.out.has_patience() {
-            return;
-        }
-        let mut owners = BTreeSet::new();
-        let bare = self.spread_upwards([symbol], |production, _| {
-            let above = self.grammar().productions[production].lhs;
-            let owns = self.attribute_named.contains_key(&(above, &*name.text));
-            owners.extend(owns.then(|| format!("{}.{}", self.symbol_name(above), name.text)));
-            !owns
-        });
-        let text = match &Vec::from_iter(owners)[..] {
-            _ if self.grammar().roots.iter().any(|root| bare.contains(root)) => return,
-            [] => return,
-            [only] => format!("INCLUDING {only}"),
-            all => format!("INCLUDING ({})", all.join(", ")),
-        };
-        if let Some(error) = self.out.diagnostics.last_mut() {
-            error.notes.push(format!("`{text}` would read it from above"));
-            error.fixes.push(Fix::Replace {
-                title: format!("Change to `{text}`"),
-                anchor: access.whole,
-                text,
-            });
-        }
     }
 
     /// A declaration that gives a type and no kind promises an attribute all the same.
@@ -316,7 +252,10 @@ impl<'a> Lowering<'a> {
         }
         let is_known = self.attribute_named.contains_key(&(symbol, &*name.text))
             || self.defaults.kinds.contains_key(&*name.text);
-        if !is_known && !self.symbols[symbol].is_open {
+        if !is_known && self.grammar().roots.contains(&symbol) {
+            // Nothing is above the root, so its attributes need no mark.
+            self.add_written(symbol, name, Kind::Synthesized);
+        } else if !is_known && !self.symbols[symbol].is_open && !self.unseen.rules {
             let message = format!(
                 "nothing tells the kind of `{0}`: write `SYNT.{0}` or `INH.{0}`",
                 name.text

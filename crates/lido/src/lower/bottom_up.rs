@@ -53,7 +53,13 @@ impl Lowering<'_> {
             let prerequisites = grammar.productions[production].rules[rule].prerequisites();
             prerequisites.map(move |occurrence| Need { production, built, occurrence })
         };
-        let mut pending: Vec<_> = needs(production, Place::LHS, rule).collect();
+        let mut pending = match grammar.productions[production].rules[rule].defines[..] {
+            // An inherited attribute is due when its own node is built.
+            [occurrence @ Occurrence::Attribute(built, _)] => {
+                vec![Need { production, built, occurrence }]
+            }
+            _ => needs(production, Place::LHS, rule).collect(),
+        };
         while let Some(need @ Need { production, built, occurrence }) = pending.pop() {
             if !seen.insert(need) {
                 continue;

@@ -37,6 +37,8 @@ struct Chain {
     accesses: Vec<Touch>,
     /// The symbols that can pass on something else than they were given.
     writers: FxHashSet<SymbolId>,
+    /// A faulty `CHAINSTART` is reported, and explains whatever is not started.
+    is_misstarted: bool,
 }
 
 /// A computation's access to a chain.
@@ -117,7 +119,9 @@ impl<'a> Lowering<'a> {
             let label = format_smolstr!("CHAIN {}", name.text);
             let transport =
                 Transport { name: name.text.clone(), label, anchor: name.anchor, type_name };
-            let (attributes, carriers, starts, heads, accesses, writers) = Default::default();
+
+            let (attributes, carriers, starts, heads, accesses, writers, is_misstarted) =
+                Default::default();
             self.chains.all.push(Chain {
                 transport,
                 attributes,
@@ -126,6 +130,7 @@ impl<'a> Lowering<'a> {
                 heads,
                 accesses,
                 writers,
+                is_misstarted,
             })
         });
     }
@@ -162,7 +167,7 @@ impl<'a> Lowering<'a> {
                 "a chain can be used in the lower computations of a symbol only, not to compute `INH`",
             ),
             Holder::Rule => self.invalid(access.whole, "a chain cannot be a rule attribute"),
-            Holder::Head | Holder::Tail if children == 0 && site.symbol.is_none() => {
+            Holder::Head | Holder::Tail if children == 0 && site.symbol.is_none() && !self.may_have_more_children(site.production) => {
                 self.invalid(access.whole, "`HEAD` and `TAIL` need a nonterminal on the right side")
             }
             Holder::Head => Some(vec![FIRST]),
@@ -189,6 +194,7 @@ impl<'a> Lowering<'a> {
         if mode == Mode::ChainStart && place.is_lhs() {
             let message = "a chain starts on the right side of a rule, or at `HEAD`";
             self.out.error(CHAIN_START, access.whole, message);
+            self.chains.all[id].is_misstarted = true;
             return None;
         }
         self.chains.all[id].accesses.push(Touch {
@@ -372,6 +378,7 @@ impl<'a> Lowering<'a> {
         let mut errors = vec![];
         if let Some(&anchor) =
             self.root.filter(|_| !self.unseen.classes).and_then(|root| needs.get(&root))
+            && !chain.is_misstarted
             && !self.has_damaged_computations()
         {
             let message = match chain.starts.is_empty() {

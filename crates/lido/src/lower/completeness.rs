@@ -41,6 +41,10 @@ impl Lowering<'_> {
                 _ if self.computations.definitions.contains_key(&(production, occurrence)) => {}
                 Some((Mode::Accumulate, anchor)) => accumulating.push((occurrence, anchor)),
                 _ if facts.is_faulty || self.symbols[grammar.attributes[id].symbol].is_open => {}
+                _ if self
+                    .computations
+                    .misplaced
+                    .contains(&(production, &*grammar.attributes[id].name)) => {}
                 _ => missing.push(occurrence),
             }
         }

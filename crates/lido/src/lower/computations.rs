@@ -46,6 +46,8 @@ pub(super) struct Placed<'a> {
     pub locals: FxHashMap<(ProductionId, SmolStr), LocalId>,
     /// Each rule with an `UNTIL`, and what it iterates.
     pub iterations: Vec<(ProductionId, RuleId, Occurrence)>,
+    /// The attribute names of targets that stand for no occurrence, and may be meant for any.
+    pub misplaced: FxHashSet<(ProductionId, &'a str)>,
     /// Each rule marked `BOTTOMUP`, and the head of that computation.
     pub bottom_up: Vec<(ProductionId, RuleId, Anchor)>,
     /// The rules that call a function, and so are more than a dependency.
@@ -81,33 +83,34 @@ impl<'a> Lowering<'a> {
     }
 
     fn sort_symbol_computations(&mut self, symbol: SymbolId) {
-        for owner in self.symbols[symbol].lineage.clone() {
-            for block in self.entities[owner].blocks.clone() {
-                for computation in block.computations() {
-                    self.out.spend(1);
-                    let is_upper =
-                        match computation.target.as_ref().or(computation.iterated.as_ref()) {
-                            Some(target) => self.defines_in_upper_context(symbol, target),
-                            None => Some(false),
-                        };
-                    // Reading an attribute declares it, even if every rule overrides the reader.
-                    for read in
-                        computation.reads().filter(|read| matches!(read.holder, Holder::This(_)))
-                    {
-                        if self.chain_named(&read.attribute).is_none()
-                            && read.attribute.text != GENERATED_TREE
-                            && self.attribute(symbol, &read.attribute).is_none()
-                        {
-                            self.offer_including(symbol, read);
-                        }
-                    }
-                    let facts = &mut self.symbols[symbol];
-                    match is_upper {
-                        Some(true) => facts.upper.push((owner, computation)),
-                        Some(false) => facts.lower.push((owner, computation)),
-                        None => {}
-                    }
-                }
+        let lineage = self.symbols[symbol].lineage.iter();
+        let blocks =
+            lineage.flat_map(|&id| self.entities[id].blocks.iter().map(move |&it| (id, it)));
+        let all =
+            blocks.flat_map(|(id, block)| block.computations().iter().map(move |it| (id, it)));
+        let all: Vec<_> = all.collect();
+        self.out.spend(all.len());
+        for &(owner, computation) in &all {
+            let is_upper = match computation.target.as_ref().or(computation.iterated.as_ref()) {
+                Some(target) => self.defines_in_upper_context(symbol, target),
+                None => Some(false),
+            };
+            let facts = &mut self.symbols[symbol];
+            match is_upper {
+                Some(true) => facts.upper.push((owner, computation)),
+                Some(false) => facts.lower.push((owner, computation)),
+                None => {}
+            }
+        }
+        // Reading an attribute declares it, even if every rule overrides the reader.
+        for read in all.iter().flat_map(|(_, computation)| computation.reads()) {
+            let name = &read.attribute;
+            let is_plain = self.chain_named(name).is_none() && name.text != GENERATED_TREE;
+            if matches!(read.holder, Holder::This(_))
+                && is_plain
+                && self.attribute(symbol, name).is_none()
+            {
+                self.offer_including(symbol, read);
             }
         }
     }
@@ -120,8 +123,11 @@ impl<'a> Lowering<'a> {
             self.check_mode(production, target, computation);
             Some((access, target))
         });
-        if computation.target.is_some() && target.is_none() && site.symbol.is_some() {
-            return;
+        if let Some(access) = computation.target.as_ref().filter(|_| target.is_none()) {
+            self.computations.misplaced.insert((production, &access.attribute.text));
+            if site.symbol.is_some() {
+                return;
+            }
         }
         let instances = &mut self.computations.instances[production];
         let next = instances.len();

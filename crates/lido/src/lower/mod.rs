@@ -18,6 +18,8 @@ mod references;
 mod sight;
 mod symbol_computations;
 mod tree_grammar;
+mod undefined;
+mod unseen_macros;
 
 use std::sync::Arc;
 
@@ -72,6 +74,9 @@ struct Lowering<'a> {
     attribute_named: FxHashMap<(SymbolId, &'a str), AttributeId>,
     /// The written attributes.
     attributes: FxHashMap<AttributeId, AttributeFacts>,
+
+    /// How often computations name each attribute. Filled when it is first needed.
+    mentions: FxHashMap<&'a str, usize>,
 
     computations: computations::Placed<'a>,
     chains: chains::Chains<'a>,
@@ -152,6 +157,7 @@ impl<'a> Lowering<'a> {
             defaults: Defaults::default(),
             attribute_named: FxHashMap::default(),
             attributes: FxHashMap::default(),
+            mentions: FxHashMap::default(),
             computations: Default::default(),
             chains: Default::default(),
             includings: Default::default(),
@@ -161,6 +167,7 @@ impl<'a> Lowering<'a> {
 
     fn run(&mut self) -> Step {
         self.build_tree_grammar();
+        self.allow_for_macros();
         self.resolve_inheritance()?;
         self.declare_attributes()?;
         self.check_symbol_computations();

@@ -108,7 +108,7 @@ impl<'a> Lowering<'a> {
             }
             _ => return,
         };
-        if count != 1 {
+        if count != 1 && !self.may_have_more_children(production) {
             let signature = &self.out.map.productions[production].signature;
             let message = format!(
                 "this must be one expression, and `{signature}` has {count} {what} on its right side"
@@ -172,7 +172,7 @@ impl<'a> Lowering<'a> {
                     "this `IF` must yield a value, so it needs a third argument",
                 );
             }
-            Source::IfWithoutElse(_) | Source::TerminalCalls(_) => {}
+            Source::IfWithoutElse(_) | Source::TerminalCalls(_) | Source::MacroArgument(_) => {}
         }
         None
     }

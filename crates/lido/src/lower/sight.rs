@@ -6,6 +6,9 @@
 
 use ag_frontend::{Anchor, Code, Diagnostic, Fix, Severity, did_you_mean};
 
+use ag_grammar::ProductionId;
+use rustc_hash::FxHashSet;
+
 use super::tree_grammar::Entity;
 use super::{INCOMPLETE, Lowering, ROOT_SYMBOL, listing};
 use crate::syntax::ast::{Name, SymbolRole};
@@ -60,7 +63,10 @@ impl<'a> Lowering<'a> {
         }
 
         let is_listed = settings.specs.is_some() && !settings.is_supplied;
-        let is_certain = is_listed || (!any_classes && !any_rules && self.is_one_slip(&symptoms));
+        // What takes nothing from a library and has a whole tree grammar is no fragment.
+        let stands_alone = !lacks_rules && !self.inherits_any(&symptoms.undefined);
+        let is_certain = is_listed
+            || (!any_classes && !any_rules && (stands_alone || self.is_one_slip(&symptoms)));
         if is_certain && !any_classes {
             self.report_undefined(std::mem::take(&mut symptoms.undefined));
         }
@@ -69,6 +75,11 @@ impl<'a> Lowering<'a> {
             (symptoms.without_rules, symptoms.roots) = (vec![], vec![]);
         }
         self.report_incomplete(&symptoms, lacks_rules && (any_rules || !is_certain));
+    }
+
+    /// Whether a symbol that looks like a terminal here may have unseen rules.
+    pub(super) fn may_have_more_children(&self, production: ProductionId) -> bool {
+        self.unseen.rules && self.shapes[production].terminals > 0
     }
 
     fn symptoms(&self) -> Symptoms<'a> {
@@ -85,6 +96,12 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    fn inherits_any(&self, names: &[&Name]) -> bool {
+        let names: FxHashSet<_> = names.iter().map(|name| &name.text).collect();
+        let blocks = self.each(|part| &part.symbols);
+        blocks.iter().flat_map(|block| &block.inherits).any(|class| names.contains(&class.text))
+    }
+
     fn defined_symbols(&self) -> impl Iterator<Item = &str> {
         let defined = self.entities.iter().filter(|e| !e.is_undefined() && !e.lacks_rules());
         defined.map(|entity| &*entity.name.text)
@@ -94,7 +111,11 @@ impl<'a> Lowering<'a> {
     fn is_one_slip(&self, symptoms: &Symptoms<'_>) -> bool {
         match (&symptoms.undefined[..], &symptoms.without_rules[..], symptoms.roots.len()) {
             ([name], [], 1) | ([], [name], 1 | 2) => {
-                did_you_mean(&name.text, self.defined_symbols()).is_some()
+                // A list and its elements are often named `Items` and `Item`.
+                let is_plural = |one: &str, many: &str| many.strip_suffix('s') == Some(one);
+                did_you_mean(&name.text, self.defined_symbols()).is_some_and(|meant| {
+                    !is_plural(&name.text, meant) && !is_plural(meant, &name.text)
+                })
             }
             _ => false,
         }

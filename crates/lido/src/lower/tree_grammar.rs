@@ -242,6 +242,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn check_roles(&mut self) {
+        let is_damaged = self.parts.iter().any(|part| part.damaged);
         for entity in &self.entities {
             let text = &entity.name.text;
             let mut conflict = |anchor, message: String| {
@@ -255,12 +256,19 @@ impl<'a> Lowering<'a> {
             if let Some(name) = block.and_then(|block| block.names.iter().find(|n| n.text == *text))
             {
                 conflict(name.anchor, format!("`{text}` cannot be both a class and a tree symbol"));
+            } else if text == ROOT_CLASS && entity.is_in_rules() {
+                conflict(
+                    entity.name.anchor,
+                    format!("`{text}` is a class, and cannot occur in a rule"),
+                );
             } else if entity.is_declared_terminal && entity.has_rules {
                 conflict(
                     entity.name.anchor,
                     format!("`{text}` is declared a terminal, and has a rule"),
                 );
-            } else if let Some(name) = entity.used_as_nonterminal.filter(|_| entity.is_terminal()) {
+            } else if let Some(name) =
+                entity.used_as_nonterminal.filter(|_| entity.is_terminal() && !is_damaged)
+            {
                 conflict(
                     name.anchor,
                     format!("`{text}` is declared a terminal, and used as a nonterminal"),

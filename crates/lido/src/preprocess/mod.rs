@@ -54,7 +54,7 @@ pub(crate) fn preprocess(
     findings: &mut Findings,
 ) -> Option<Specification> {
     let items = items(sources, file, Dialect::default());
-    if items.directives.is_empty() && settings.defines.is_empty() {
+    if items.directives.is_empty() && settings.defines.is_empty() && settings.preludes.is_empty() {
         return None;
     }
     let start = Anchor::start_of(file, Dialect::default());
@@ -62,7 +62,9 @@ pub(crate) fn preprocess(
     let macros = Macros::new(predefined.iter().map(|(name, definition)| (&**name, definition)));
     let (output, open_files) = (vec![], vec![file]);
     let mut run = Run { sources, settings, findings, macros, output, open_files, lost_text: false };
-    let outcome = run.file(file, items);
+    let mut preludes = settings.preludes.iter().map(|path| sources.file(path));
+    let outcome =
+        preludes.try_for_each(|prelude| run.included(prelude)).and_then(|()| run.file(file, items));
     let Run { output, lost_text, .. } = run;
     if let Err(Stop(code, anchor, message)) = outcome {
         if findings.diagnostics.iter().all(|diagnostic| diagnostic.message != message) {
@@ -73,7 +75,7 @@ pub(crate) fn preprocess(
     let (mut specification, errors) = syntax::parse_expanded(&output);
     specification.damaged |= lost_text;
     // The tree of a file without directives has reported its errors already.
-    let errors = errors.into_iter().filter(|_| !items.directives.is_empty());
+    let errors = errors.into_iter().filter(|_| !items.has_syntax_errors);
     findings.diagnostics.extend(errors.map(|(at, text)| Diagnostic::error(Code::SYNTAX, at, text)));
     Some(specification)
 }
@@ -188,9 +190,6 @@ impl<'a> Run<'a> {
         let reference = Reference { anchor, target: Target::File(file), role: Role::Use };
         if !self.findings.references.contains(&reference) {
             self.findings.references.push(reference);
-            if !self.findings.files.contains(&(file, INCLUDED)) {
-                self.findings.files.push((file, INCLUDED));
-            }
         }
         // A guarded file may well include itself once.
         if self.open_files.iter().filter(|&&open| open == file).count() > 1 {
@@ -199,6 +198,13 @@ impl<'a> Run<'a> {
         if self.open_files.len() > limits::INCLUDE_DEPTH {
             let message = format!("includes nest more than {} deep", limits::INCLUDE_DEPTH);
             return Err(Stop(Code::LIMIT, anchor, message));
+        }
+        self.included(file)
+    }
+
+    fn included(&mut self, file: FileId) -> Result<(), Stop> {
+        if !self.findings.files.contains(&(file, INCLUDED)) {
+            self.findings.files.push((file, INCLUDED));
         }
         self.open_files.push(file);
         self.file(file, items(self.sources, file, INCLUDED))?;

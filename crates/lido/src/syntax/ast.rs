@@ -161,6 +161,8 @@ pub(crate) enum Source {
     IfWithoutElse(Anchor),
     /// A `TermFct`, which stands for one call for each named terminal.
     TerminalCalls(Anchor),
+    /// An argument that is empty or a bare `THIS`, which only a macro can take.
+    MacroArgument(Anchor),
 }
 
 #[derive(Debug, PartialEq, Eq)]

@@ -16,7 +16,7 @@ pub(super) fn computation(reader: &mut Reader<'_>) -> Option<ast::Computation> {
         return None;
     }
     Some(reader.within(Computation, |reader| {
-        let start = reader.position();
+        let (start, faults) = (reader.position(), reader.faults);
         let mut mode = if reader.eat(ChainStart) { Mode::ChainStart } else { Mode::Assign };
         let mut target = None;
         if mode == Mode::ChainStart || at_assignment(reader) {
@@ -28,7 +28,13 @@ pub(super) fn computation(reader: &mut Reader<'_>) -> Option<ast::Computation> {
             }
         }
         let has_pragma = (reader.nth_text(0), reader.nth_text(2)) == ("LIGAPragma", "BottomUp");
-        let mut expressions = Expressions { reader, operands: vec![], depth: 0, has_call: false };
+        let mut expressions = Expressions {
+            reader,
+            operands: vec![],
+            depth: 0,
+            has_call: false,
+            is_plain: target.is_none(),
+        };
         let (is_bare, iterated) = if expressions.reader.at(Until) {
             (false, expressions.iteration())
         } else {
@@ -36,7 +42,7 @@ pub(super) fn computation(reader: &mut Reader<'_>) -> Option<ast::Computation> {
         };
         let Expressions { operands, has_call, .. } = expressions;
         let is_bottom_up = reader.eat(BottomUp) || has_pragma;
-        terminator(reader);
+        terminator(reader, reader.faults > faults);
         let head = target.as_ref().map_or_else(|| reader.site(start), |target| target.whole);
         let whole = reader.since(start);
         ast::Computation {
@@ -57,8 +63,13 @@ fn at_computation_end(parser: &Parser<'_, SyntaxKind>) -> bool {
     parser.at(Semicolon) || at_body_end(parser)
 }
 
-fn terminator(reader: &mut Reader<'_>) {
-    if at_computation_end(reader) || (reader.starts_line() && at_assignment(reader)) {
+/// One fault is enough for a computation.
+fn terminator(reader: &mut Reader<'_>, is_faulty: bool) {
+    let is_next = reader.starts_line() && at_assignment(reader);
+    if is_faulty {
+        reader.skip_until(|parser| is_next || at_computation_end(parser));
+        reader.eat(Semicolon);
+    } else if is_next || at_computation_end(reader) {
         reader.require(Semicolon, "`;`");
     } else {
         reader.reject("`;`", at_computation_end);
@@ -151,6 +162,8 @@ struct Expressions<'r, 't> {
     operands: Vec<Operand>,
     depth: usize,
     has_call: bool,
+    /// The computation has no target, so it may be the call of a macro.
+    is_plain: bool,
 }
 
 impl Expressions<'_, '_> {
@@ -305,13 +318,31 @@ impl Expressions<'_, '_> {
         self.reader.close(node, Call);
     }
 
+    fn macro_argument(&mut self) -> bool {
+        let reader = &mut *self.reader;
+        let is_holder = matches!(reader.current(), This | Synt | Inh | Head | Tail);
+        let is_found = self.is_plain
+            && self.depth == 1
+            && matches!(reader.nth(is_holder.into()), Comma | RightParen);
+        if is_found {
+            let anchor = reader.site(reader.position());
+            if is_holder {
+                reader.bump();
+            }
+            self.push(Source::MacroArgument(anchor));
+        }
+        is_found
+    }
+
     /// Through the closing parenthesis. Answers where the operands of each argument begin and end.
     fn arguments(&mut self) -> Vec<usize> {
         let mut bounds = vec![self.operands.len()];
         self.depth += 1;
         let mut more = !self.reader.at(RightParen);
         while more {
-            self.expression();
+            if !self.macro_argument() {
+                self.expression();
+            }
             bounds.push(self.operands.len());
             more = self.reader.eat(Comma);
         }

@@ -61,6 +61,9 @@ fn rule(reader: &mut Reader<'_>) -> Option<RuleBlock> {
         let rhs = if is_list { list_elements(reader) } else { right_side(reader) };
         Some((lhs, is_list, rhs, reader.since(production_start)))
     });
+    if production.is_none() {
+        reader.skip_until(|parser| parser.at(Compute) || at_body_end(parser));
+    }
     let body = body(reader);
     let (lhs, is_list, rhs, production) = production?;
     Some(RuleBlock { name, lhs, is_list, rhs, body, production, whole: reader.since(start) })
@@ -104,6 +107,9 @@ fn body(reader: &mut Reader<'_>) -> Body {
     let mut body = Body::default();
     if !reader.at(Compute) && !at_body_end(reader) {
         reader.reject("`COMPUTE` or `END`", |parser| parser.at(Compute) || at_body_end(parser));
+        if !reader.at(Compute) && !reader.at(End) {
+            return body;
+        }
     }
     let faults = reader.faults;
     body.has_compute = reader.eat(Compute);
@@ -173,6 +179,7 @@ fn typed_declaration(reader: &mut Reader<'_>) -> TypedNames {
         reader.missing("only attributes are `SYNT` or `INH`");
     }
     if keyword == Term && reader.at(Colon) {
+        reader.faults += 1;
         reader.error("terminals no longer have attributes: write `TERM Name: type;`");
     }
     end_declaration(reader);

@@ -34,6 +34,8 @@ pub(crate) struct FileItems {
     /// The input of the preprocessor.
     pub lexemes: Vec<Lexeme>,
     pub directives: Vec<Line>,
+    /// The parser has reported errors in the text as it stands.
+    pub has_syntax_errors: bool,
 }
 
 /// A token that is no trivia.
@@ -93,6 +95,7 @@ pub(crate) fn parse(input: ParseInput<'_>) -> Parsed {
     if !is_control && (input.dialect == INCLUDED || !items.directives.is_empty()) {
         tree.errors.clear();
     }
+    items.has_syntax_errors = !tree.errors.is_empty();
     items.specification.damaged |= !unclosed.is_empty();
     if items.directives.iter().any(|line| matches!(line.action, Action::If(_))) {
         // Prose in a skipped branch may hold lone quotes.
