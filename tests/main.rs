@@ -2,4 +2,9 @@
 
 mod support;
 
+mod analyze;
+mod check;
+mod explanations;
+mod fmt;
 mod protocol;
+mod server;

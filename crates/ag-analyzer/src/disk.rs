@@ -116,24 +116,25 @@ fn unmarked_encoding(bytes: &[u8]) -> Encoding {
     }
 }
 
-fn encode(text: &str, encoding: Encoding) -> Option<Vec<u8>> {
+pub(crate) fn encode(text: &str, encoding: Encoding) -> io::Result<Vec<u8>> {
     let marked = |mark: bool| if mark { format!("\u{FEFF}{text}") } else { text.to_owned() };
     match encoding {
-        Encoding::Utf8 { mark } => Some(marked(mark).into_bytes()),
+        Encoding::Utf8 { mark } => Ok(marked(mark).into_bytes()),
         Encoding::Utf16 { big_endian, mark } => {
             let order = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
-            Some(marked(mark).encode_utf16().flat_map(order).collect())
+            Ok(marked(mark).encode_utf16().flat_map(order).collect())
         }
         Encoding::Latin1 => {
             let (bytes, _, lost_some) = WINDOWS_1252.encode(text);
-            (!lost_some).then(|| bytes.into_owned())
+            let kept = (!lost_some).then(|| bytes.into_owned());
+            kept.ok_or_else(|| io::Error::other("its encoding lacks a character"))
         }
     }
 }
 
 /// The file holds either its old text or the new, whatever happens. Links and permissions stay.
 pub(crate) fn replace(path: &Path, text: &str, encoding: Encoding) -> io::Result<()> {
-    let bytes = encode(text, encoding).ok_or(io::Error::other("its encoding lacks a character"))?;
+    let bytes = encode(text, encoding)?;
     let path = dunce::canonicalize(path)?;
     let permissions = fs::metadata(&path)?.permissions();
     if permissions.readonly() {

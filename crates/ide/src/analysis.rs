@@ -1,5 +1,7 @@
 //! The results of analysis for one grammar, and the facts that hover and `analyze` both tell.
 
+use std::cmp::Reverse;
+
 use ag_analysis::{Evaluation, Passes, Verdict};
 use ag_frontend::Unit;
 use ag_grammar::{AttributeId, Grammar, Kind, SymbolId};
@@ -76,7 +78,9 @@ impl View<'_> {
             later[grammar.attributes[first].index].insert(grammar.attributes[then].index);
         }
         let (mut groups, mut slots) = (Vec::<Group>::new(), FxHashMap::default());
-        for (first, all) in later.iter().enumerate() {
+        let mut earliest_first: Vec<_> = later.iter().enumerate().collect();
+        earliest_first.sort_by_cached_key(|(_, all)| Reverse(all.count_ones(..)));
+        for (first, all) in earliest_first {
             let mut next = all.clone();
             // A step through an attribute on a cycle would explain every edge away.
             for middle in all.ones().filter(|&middle| !later[middle].contains(middle)) {

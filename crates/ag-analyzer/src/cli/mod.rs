@@ -3,6 +3,7 @@
 mod analyze;
 mod check;
 mod explain;
+mod fmt;
 mod json;
 mod render;
 mod report;
@@ -33,6 +34,8 @@ enum Command {
     /// Show classes, DS(X), partitions, visit sequences and storage
     Analyze(analyze::Arguments),
 
+    /// Format .agr files
+    Fmt(fmt::Arguments),
     /// Explain a diagnostic code, or list them all
     Explain(explain::Arguments),
     /// Print a script that completes commands and flags in a shell
@@ -56,6 +59,7 @@ impl Arguments {
             Command::Check(arguments) => arguments.run(),
             Command::Analyze(arguments) => arguments.run(),
 
+            Command::Fmt(arguments) => arguments.run(),
             Command::Explain(arguments) => arguments.run(),
             Command::Completions { shell } => {
                 let mut script = vec![];
@@ -67,10 +71,14 @@ impl Arguments {
     }
 }
 
-/// Drops colour unless it is wanted. A reader that has gone, as with `| head`, is no error.
+/// Drops colour unless it is wanted.
 fn print(text: &str) -> Result<()> {
-    let mut out = anstream::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+    write(anstream::stdout().lock(), text.as_bytes())
+}
+
+/// A reader that has gone, as with `| head`, is no error.
+fn write(mut out: impl Write, bytes: &[u8]) -> Result<()> {
+    match out.write_all(bytes).and_then(|()| out.flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         written => written.context("cannot write the output"),
     }

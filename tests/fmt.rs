@@ -1,0 +1,65 @@
+//! `fmt` changes layout, and nothing else about a file.
+
+use std::fs;
+
+use crate::support::Folder;
+
+const UNTIDY: &str = "// Größe\nS ->   \"s\"   {S.v=1}\n";
+const TIDY: &str = "// Größe\nS -> \"s\" { S.v = 1 }\n";
+
+#[test]
+fn encoding_and_line_ends_stay() {
+    let savers: [fn(&str) -> Vec<u8>; 6] = [
+        |text| text.into(),
+        |text| text.replace('\n', "\r\n").into(),
+        |text| text.replace('\n', "\r").into(),
+        |text| format!("\u{FEFF}{text}").into(),
+        |text| format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| text.chars().map(|character| character as u8).collect(),
+    ];
+    for save in savers {
+        let folder = Folder::with(&[]);
+        folder.write("a.agr", save(UNTIDY));
+        let listed = folder.run(&["fmt", "--check", "a.agr"]);
+        assert_eq!((listed.code, &*listed.stdout), (1, "a.agr\n"));
+        assert_eq!(fs::read(folder.path("a.agr")).unwrap(), save(UNTIDY));
+        assert_eq!(folder.run(&["fmt", "a.agr"]).code, 0);
+        assert_eq!(fs::read(folder.path("a.agr")).unwrap(), save(TIDY));
+        assert_eq!(folder.run(&["fmt", "--check", "a.agr"]).code, 0);
+    }
+}
+
+#[test]
+fn syntax_errors_and_other_notations_are_left_alone() {
+    let files = [("a.agr", "S ->   {"), ("b.ag", "DATA   S"), ("deep/c.agr", UNTIDY)];
+    let folder = Folder::with(&files);
+    let outcome = folder.run(&["fmt", "."]);
+    assert_eq!(outcome.code, 1);
+    assert_eq!(outcome.stderr, "error: `./a.agr` is left alone, since it has syntax errors\n");
+    assert_eq!(folder.run(&["fmt", "b.ag"]).code, 2);
+    assert_eq!(folder.run(&["fmt", "absent.agr"]).code, 2);
+    let now = files.map(|(name, _)| fs::read_to_string(folder.path(name)).unwrap());
+    assert_eq!(now, [files[0].1, files[1].1, TIDY]);
+}
+
+#[test]
+fn standard_input_goes_to_standard_output() {
+    let folder = Folder::with(&[("a.agr", UNTIDY)]);
+    let input = fs::File::open(folder.path("a.agr")).unwrap();
+    let output = folder.command(&["fmt", "-"]).stdin(input).output().unwrap();
+    assert_eq!(output.stdout, TIDY.as_bytes());
+}
+
+#[cfg(unix)]
+#[test]
+fn links_and_permissions_stay() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = Folder::with(&[("real.agr", UNTIDY)]);
+    fs::set_permissions(folder.path("real.agr"), fs::Permissions::from_mode(0o640)).unwrap();
+    symlink("real.agr", folder.path("link.agr")).unwrap();
+    assert_eq!(folder.run(&["fmt", "link.agr"]).code, 0);
+    assert!(folder.path("link.agr").is_symlink());
+    assert_eq!(fs::read_to_string(folder.path("real.agr")).unwrap(), TIDY);
+    assert_eq!(fs::metadata(folder.path("real.agr")).unwrap().permissions().mode() & 0o777, 0o640);
+    assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 2);
+}
