@@ -241,6 +241,20 @@ impl Declaration {
             Declaration::Synonym { .. } | Declaration::Pragma(_) => None,
         }
     }
+
+    /// The attributes and locals that it declares or defines.
+    pub(crate) fn defined_names(&self) -> impl Iterator<Item = &str> {
+        let (attributes, blocks) = match self {
+            Declaration::Sem { attributes, blocks, .. } => (&attributes[..], &blocks[..]),
+            Declaration::Data { attributes, .. } | Declaration::Attr { attributes, .. } => {
+                (&attributes[..], &[][..])
+            }
+            _ => Default::default(),
+        };
+        let declared = attributes.iter().flat_map(|declaration| &declaration.names);
+        let defined = blocks.iter().flat_map(RuleBlock::defined_names);
+        declared.map(|name| name.text.as_str()).chain(defined)
+    }
 }
 
 impl Set {
@@ -258,6 +272,10 @@ impl Set {
 }
 
 impl RuleBlock {
+    pub(crate) fn defined_names(&self) -> impl Iterator<Item = &str> {
+        self.rules.iter().flat_map(|rule| &rule.targets).map(|target| target.name.text.as_str())
+    }
+
     /// A measure of what it adds to each production that it applies to.
     pub(crate) fn size(&self) -> usize {
         let rules =

@@ -7,8 +7,7 @@ pub(crate) mod literate;
 use ag_syntax::{SyntaxError, Token};
 
 use crate::syntax::{
-    DECLARATION_KEYWORDS, Spelling, Syntax, advance, column, keyword, line_end, name_length,
-    text_range,
+    DECLARATION_KEYWORDS, Spelling, Syntax, column, keyword, line_end, name_length, text_range,
 };
 
 pub(crate) struct Lexed {
@@ -19,21 +18,11 @@ pub(crate) struct Lexed {
     pub(crate) hides_text: bool,
 }
 
+/// Unless a flag says, keywords are in the case that most declarations begin with.
 pub(crate) fn lex(text: &str, given: Spelling) -> Lexed {
-    let mut lexer = Lexer {
-        text,
-        at: 0,
-        tokens: Vec::with_capacity(text.len() / 6),
-        errors: vec![],
-        lower_case: given.lower_case.then_some(true),
-        clean: given.clean,
-        in_sem: false,
-        use_blocks: 0,
-        unmatched_braces: None,
-        hides_text: false,
-    };
-    while lexer.at < text.len() {
-        lexer.token();
+    let mut lexer = Lexer::run(text, given.lower_case.then_some(true), given.clean);
+    if !given.lower_case && lexer.dissent > 0 {
+        lexer = Lexer::run(text, lexer.lower_case.map(|guess| !guess), given.clean);
     }
     let Lexer { tokens, errors, lower_case, hides_text, .. } = lexer;
     Lexed { tokens, errors, lower_case: lower_case.unwrap_or(false), hides_text }
@@ -44,8 +33,10 @@ struct Lexer<'t> {
     at: usize,
     tokens: Vec<Token<Syntax>>,
     errors: Vec<SyntaxError>,
-    /// Unless a flag says, the first keyword that begins a declaration decides.
+    /// `None` until the first keyword that begins a declaration.
     lower_case: Option<bool>,
+    /// How many more declarations begin in the other case than in that one.
+    dissent: isize,
     clean: bool,
     in_sem: bool,
     /// How many blocks still belong to the last `USE`.
@@ -56,6 +47,26 @@ struct Lexer<'t> {
 }
 
 impl<'t> Lexer<'t> {
+    fn run(text: &'t str, lower_case: Option<bool>, clean: bool) -> Self {
+        let mut lexer = Lexer {
+            text,
+            at: 0,
+            tokens: Vec::with_capacity(text.len() / 6),
+            errors: vec![],
+            lower_case,
+            dissent: 0,
+            clean,
+            in_sem: false,
+            use_blocks: 0,
+            unmatched_braces: None,
+            hides_text: false,
+        };
+        while lexer.at < text.len() {
+            lexer.token();
+        }
+        lexer
+    }
+
     fn rest(&self) -> &'t str {
         &self.text[self.at..]
     }
@@ -83,7 +94,9 @@ impl<'t> Lexer<'t> {
             self.word(first.is_lowercase());
         } else if let Some(length) = self.comment_length(rest) {
             if length.is_none() {
-                self.error(self.at, 2, "this comment is never closed");
+                let is_number = rest[2..].starts_with(|c: char| c.is_ascii_digit());
+                let advice = if is_number { "; write `{ -` before a negative number" } else { "" };
+                self.error(self.at, 2, format!("this comment is never closed{advice}"));
                 self.hides_text = true;
             }
             self.push(Syntax::Comment, length.unwrap_or(rest.len()));
@@ -119,23 +132,30 @@ impl<'t> Lexer<'t> {
             len += 1 + name_length(&rest[len + 1..]);
         }
         let word = &rest[..len];
-        let begins_declaration =
-            |kind: &Syntax| *kind != Syntax::BlockKw && DECLARATION_KEYWORDS.contains(*kind);
-        if self.lower_case.is_none()
-            && keyword(word, is_lower).as_ref().is_some_and(begins_declaration)
-        {
-            let before = self.text[..self.at].trim_end_matches([' ', '\t', '\u{feff}']);
-            if before.is_empty() || before.ends_with(['\n', '}']) {
-                self.lower_case = Some(is_lower);
-            }
+        let in_own_case = keyword(word, is_lower);
+        if in_own_case.is_some_and(|k| k != Syntax::BlockKw && DECLARATION_KEYWORDS.contains(k)) {
+            self.vote(is_lower, &rest[len..]);
         }
-        let name = if is_lower { Syntax::Lower } else { Syntax::Upper };
-        let kind = keyword(word, self.lower_case.unwrap_or(false)).unwrap_or(name);
+        let lower_case = self.lower_case.unwrap_or(false);
+        let kind = if is_lower == lower_case { in_own_case } else { keyword(word, lower_case) };
+        let kind = kind.unwrap_or(if is_lower { Syntax::Lower } else { Syntax::Upper });
         if DECLARATION_KEYWORDS.contains(kind) {
             self.in_sem = kind == Syntax::SemKw;
         }
         self.use_blocks = if kind == Syntax::UseKw { 2 } else { 0 };
         self.push(kind, len);
+    }
+
+    /// Counts a word that begins a declaration if keywords are in its case. In the other case it
+    /// may be a name, as in `type : Type`.
+    fn vote(&mut self, is_lower: bool, after: &str) {
+        let before = self.text[..self.at].trim_end_matches([' ', '\t', '\u{feff}']);
+        let is_first = before.is_empty() || before.ends_with(['\n', '}']);
+        let is_name = after.trim_start_matches([' ', '\t']).starts_with([':', '.', ',', '=']);
+        if is_first && !is_name {
+            let agrees = *self.lower_case.get_or_insert(is_lower) == is_lower;
+            self.dissent += if agrees { -1 } else { 1 };
+        }
     }
 
     fn string(&mut self) {
@@ -172,11 +192,12 @@ impl<'t> Lexer<'t> {
             return None;
         }
         let mut inner = vec![];
-        for (offset, &byte) in self.text.as_bytes().iter().enumerate().skip(open + 1) {
-            match byte {
-                b'{' => inner.push(offset),
-                b'}' if inner.pop().is_none() => return Some(offset),
-                _ => {}
+        let inside = &self.text.as_bytes()[open + 1..];
+        for length in memchr::memchr2_iter(b'{', b'}', inside) {
+            if inside[length] == b'{' {
+                inner.push(open + 1 + length);
+            } else if inner.pop().is_none() {
+                return Some(open + 1 + length);
             }
         }
         self.unmatched_braces = Some(inner);
@@ -248,7 +269,10 @@ impl<'t> Lexer<'t> {
 
 fn space_length(text: &str) -> usize {
     let plain = text.bytes().position(|byte| byte != b' ' && byte != b'\n').unwrap_or(text.len());
-    text.len() - text[plain..].trim_start().len()
+    match text.as_bytes().get(plain) {
+        Some(b'!'..=b'~') => plain,
+        _ => text.len() - text[plain..].trim_start().len(),
+    }
 }
 
 /// The end of the last line of code that begins at `start` and is delimited by layout.
@@ -257,8 +281,7 @@ fn layout_end(text: &str, start: usize) -> usize {
     let mut end = line_end(text, start);
     loop {
         let next = end + space_length(&text[end..]);
-        let indentation = text[end..next].rsplit('\n').next().unwrap_or_default();
-        if next == text.len() || indentation.chars().fold(0, advance) < least {
+        if next == text.len() || column(text, next) < least {
             return end;
         }
         end = line_end(text, next);

@@ -36,6 +36,8 @@ pub(crate) struct Details {
     pub(crate) productions: IndexVec<ProductionId, ProductionDetails>,
     /// False for an attribute that a flag adds.
     pub(crate) is_declared: IndexVec<AttributeId, bool>,
+    /// The set of each `SEM`, and its members.
+    pub(crate) sem_symbols: Vec<(Anchor, Vec<SymbolId>)>,
 }
 
 #[derive(Debug)]
@@ -62,8 +64,13 @@ struct Lowering<'a> {
     constructor_ids: FxHashMap<(SymbolId, &'a str), ProductionId>,
     attributes: IndexVec<AttributeId, Declared<'a>>,
     attribute_ids: FxHashMap<(SymbolId, &'a str, Kind), AttributeId>,
+    /// Numbers the names of attributes, so that the copy rule compares no text.
+    name_numbers: FxHashMap<&'a str, usize>,
+    /// For each of those names, what the copy rule can reach. Kept from production to production.
+    offers: Vec<implied::Offer>,
     /// The symbols that `WRAPPER` names.
     wrappers: IndexVec<SymbolId, bool>,
+    sem_symbols: Vec<(Anchor, Vec<SymbolId>)>,
 }
 
 /// All that is written about one production.
@@ -78,6 +85,7 @@ struct Constructor<'a> {
 #[derive(Clone, Copy)]
 struct Declared<'a> {
     name: &'a str,
+    name_number: usize,
     /// `None` for an attribute that a flag adds.
     declaration: Option<&'a AttributeDeclaration>,
     is_self: bool,
@@ -95,12 +103,15 @@ pub(crate) fn lower(sources: &dyn Sources, unit: &Unit) -> Lowered {
         constructor_ids: FxHashMap::default(),
         attributes: IndexVec::new(),
         attribute_ids: FxHashMap::default(),
+        name_numbers: FxHashMap::default(),
+        offers: vec![],
         wrappers: IndexVec::new(),
+        sem_symbols: vec![],
     };
     let dialect = lowering.options.spelling.dialect();
     let (ids, files) = lowering.read_files(sources, unit.roots[0]);
     let productions = lowering.expand(&files);
-    let Lowering { options, grammar, map, report, attributes, .. } = lowering;
+    let Lowering { options, grammar, map, report, attributes, sem_symbols, .. } = lowering;
     let mut lowered = Lowered {
         files: ids.into_iter().rev().map(|file| (file, dialect)).collect(),
         levels: options.levels(),
@@ -109,7 +120,8 @@ pub(crate) fn lower(sources: &dyn Sources, unit: &Unit) -> Lowered {
     };
     if let Ok(productions) = productions {
         let is_declared = attributes.iter().map(|known| known.declaration.is_some()).collect();
-        lowered.private = Some(Box::new(Details { options, productions, is_declared }));
+        lowered.private =
+            Some(Box::new(Details { options, productions, is_declared, sem_symbols }));
         (lowered.grammar, lowered.map) = (Arc::new(grammar), map);
     }
     lowered
@@ -127,6 +139,7 @@ impl<'a> Lowering<'a> {
         self.declare_productions(&declarations)?;
         self.distribute(&declarations)?;
         self.add_flag_attributes();
+        self.offers.resize(self.name_numbers.len(), implied::Offer::default());
         for name in files.iter().flat_map(|file| &file.type_names) {
             if let Some(symbol) = self.nonterminals.symbol(&name.text) {
                 self.refer(name.anchor, Target::Symbol(symbol), Role::Use);

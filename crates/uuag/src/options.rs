@@ -228,7 +228,7 @@ impl Options {
     /// What stops the user's build is an error. A class that no build of theirs needs is a hint.
     pub(crate) fn levels(&self) -> Levels {
         use Severity::{Error, Hint, Warning};
-        let checks = self.cycle && (self.visit || !self.kennedy_warren);
+        let checks = self.linear_order || self.cycle && (self.visit || !self.kennedy_warren);
         let (circular, possibly_circular) =
             if checks { (Error, Error) } else { (Warning, Warning) };
         let (not_partitionable, not_ordered) = if self.linear_order {

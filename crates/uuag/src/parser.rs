@@ -6,6 +6,7 @@ mod rules;
 mod sets;
 mod types;
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use ag_frontend::{Anchor, AnchorTable, ParseInput, Parsed, Summary};
@@ -30,7 +31,9 @@ pub(crate) fn parse(input: ParseInput<'_>) -> Parsed {
             hides_text: lexed.hides_text,
             ..FileItems::default()
         },
-        colons_known: given.double_colons,
+        colons: [vec![], vec![]],
+        ends_in_comment: lexed.hides_text
+            && lexed.tokens.last().is_some_and(|it| it.kind == Comment),
         facts: 0,
         errors: 0,
         end: TextSize::new(0),
@@ -41,9 +44,9 @@ pub(crate) fn parse(input: ParseInput<'_>) -> Parsed {
         reader.items.includes.push(path);
     }
     reader.file();
+    reader.settle_colons();
 
-    let Reader { parser, anchors, mut items, facts, colons_known, .. } = reader;
-    items.spelling.double_colons |= !colons_known && items.spelling.lower_case;
+    let Reader { parser, anchors, items, facts, .. } = reader;
     let mut tree = parser.finish(File);
     tree.errors.extend(lexed.errors.into_iter().chain(literate.into_iter().flat_map(|f| f.errors)));
     tree.errors.sort_by_key(|error| error.range.start());
@@ -69,8 +72,10 @@ struct Reader<'t> {
     text: &'t str,
     anchors: AnchorTable,
     items: FileItems,
-    /// Unless a flag says, the first colon before a type decides how all are written.
-    colons_known: bool,
+    /// The single and the double colons before types.
+    colons: [Vec<TextRange>; 2],
+    /// A comment that is never closed takes the rest of the file.
+    ends_in_comment: bool,
     facts: u32,
     errors: usize,
     /// Where the last consumed token ends.
@@ -116,6 +121,9 @@ impl Reader<'_> {
     /// Reports the current token if it is on the same line, or else the gap before it.
     fn expected<T>(&mut self, what: &str) -> Option<T> {
         self.errors += 1;
+        if self.parser.at_end() && self.ends_in_comment {
+            return None;
+        }
         if self.parser.at_end() || self.at_line_start() {
             self.parser.missing(format!("expected {what}"));
         } else {
@@ -242,16 +250,30 @@ impl Reader<'_> {
 
     fn type_colon(&mut self) -> Option<()> {
         if !self.at(Colon) && !self.at(DoubleColon) {
-            return self.expected(&format!("`{}` and a type", self.items.spelling.colon()));
+            let colon = if self.has_double_colons() { "::" } else { ":" };
+            return self.expected(&format!("`{colon}` and a type"));
         }
-        let is_double = self.at(DoubleColon);
-        if !std::mem::replace(&mut self.colons_known, true) {
-            self.items.spelling.double_colons = is_double;
-        } else if is_double != self.items.spelling.double_colons {
-            let colon = self.items.spelling.colon();
-            self.parser.error(format!("this file writes `{colon}` before a type"));
-        }
+        self.colons[usize::from(self.at(DoubleColon))].push(self.parser.nth_range(0));
         self.bump();
         Some(())
+    }
+
+    /// As a flag says, else as most types so far are written, else as goes with the keywords.
+    fn has_double_colons(&self) -> bool {
+        let ([single, double], spelling) = (&self.colons, self.items.spelling);
+        let by_majority = match double.len().cmp(&single.len()) {
+            Ordering::Equal => spelling.lower_case,
+            more_or_fewer => more_or_fewer.is_gt(),
+        };
+        spelling.double_colons || by_majority
+    }
+
+    fn settle_colons(&mut self) {
+        let is_double = self.has_double_colons();
+        self.items.spelling.double_colons = is_double;
+        let message = format!("expected `{}` before a type", self.items.spelling.colon());
+        for &range in &self.colons[usize::from(!is_double)] {
+            self.parser.error_at(range, &message);
+        }
     }
 }

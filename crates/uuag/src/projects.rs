@@ -5,6 +5,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use ag_frontend::{Dialect, FileId, Notation, Project, Sources, Unit};
+use memchr::memmem::Finder;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::includes::{self, Find};
@@ -13,7 +14,7 @@ use crate::options::{self, Options};
 use crate::options_file;
 
 pub(crate) fn discover(sources: &dyn Sources) -> Vec<Project> {
-    Workspace::new(sources).projects()
+    Workspace::new(sources).projects(&FxHashSet::default())
 }
 
 pub(crate) fn named(sources: &dyn Sources, file: FileId, flags: &[String]) -> Vec<Project> {
@@ -22,7 +23,7 @@ pub(crate) fn named(sources: &dyn Sources, file: FileId, flags: &[String]) -> Ve
         return vec![project(sources, file, options::anchored(flags, &folder), &|_, _| None)];
     }
     let workspace = Workspace::new(sources);
-    let mut projects = workspace.projects();
+    let mut projects = workspace.projects(&workspace.unrelated_to(file));
     projects.retain(|project| project.members.contains(&file));
     projects.sort_by_key(|project| project.unit.roots[0] != file);
     if projects.is_empty() {
@@ -40,44 +41,71 @@ fn project(sources: &dyn Sources, root: FileId, mut flags: Vec<String>, find: Fi
     Project { unit, members: included.files.into_iter().rev().collect() }
 }
 
+/// Whether the name is written as only a path is: before its extension or its closing mark.
+fn may_include(text: &str, name: &Finder<'_>) -> bool {
+    name.find_iter(text.as_bytes()).any(|start| {
+        let (before, after) = (&text.as_bytes()[..start], &text.as_bytes()[start..]);
+        matches!(before.last(), Some(b'"' | b'{' | b'/' | b'\\'))
+            && matches!(after.get(name.needle().len()), Some(b'.' | b'"' | b'}'))
+    })
+}
+
 struct Workspace<'a> {
     sources: &'a dyn Sources,
-    grammar_files: Vec<&'a Path>,
+    grammar_files: Vec<FileId>,
     by_name: FxHashMap<&'a OsStr, Vec<&'a Path>>,
 }
 
 impl<'a> Workspace<'a> {
     fn new(sources: &'a dyn Sources) -> Self {
         let all = sources.workspace_files().iter().map(PathBuf::as_path);
-        let grammar_files: Vec<_> =
-            all.filter(|path| Notation::of(path) == Some(Notation::Uuag)).collect();
-        let mut by_name: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for &path in &grammar_files {
+        let (mut grammar_files, mut by_name) = (vec![], FxHashMap::<_, Vec<_>>::default());
+        for path in all.filter(|path| Notation::of(path) == Some(Notation::Uuag)) {
+            grammar_files.push(sources.file(path));
             by_name.entry(path.file_name().unwrap_or_default()).or_default().push(path);
         }
         Workspace { sources, grammar_files, by_name }
     }
 
-    fn projects(&self) -> Vec<Project> {
+    /// The files whose includes cannot lead to this one. Searching their text for its name saves
+    /// parsing them.
+    fn unrelated_to(&self, file: FileId) -> FxHashSet<FileId> {
+        let mut others = self.grammar_files.clone();
+        others.retain(|&other| other != file);
+        let (mut pending, mut searched) = (vec![file], FxHashSet::default());
+        while let Some(below) = pending.pop() {
+            let stem = self.sources.path(below).file_stem().filter(|&stem| searched.insert(stem));
+            let Some(name) = stem.map(|stem| Finder::new(stem.as_encoded_bytes())) else {
+                continue;
+            };
+            pending.extend(
+                others.extract_if(.., |&mut other| may_include(self.sources.text(other), &name)),
+            );
+        }
+        others.into_iter().collect()
+    }
+
+    fn projects(&self, skipped: &FxHashSet<FileId>) -> Vec<Project> {
         let mut projects = self.configured();
-        let members = |projects: &[Project]| -> FxHashSet<FileId> {
-            projects.iter().flat_map(|project| &project.members).copied().collect()
+        let taken = |projects: &[Project]| -> FxHashSet<FileId> {
+            projects.iter().flat_map(|project| &project.members).chain(skipped).copied().collect()
         };
-        projects.extend(self.listed(&members(&projects)));
-        let mut covered = members(&projects);
-        let files = self.grammar_files.iter().map(|path| self.sources.file(path));
-        let mut rest: Vec<_> = files.filter(|file| !covered.contains(file)).collect();
+        projects.extend(self.listed(&taken(&projects)));
+        let mut covered = taken(&projects);
+        let mut rest = self.grammar_files.clone();
+        rest.retain(|file| !covered.contains(file));
         let included: FxHashSet<_> = rest.iter().flat_map(|&file| self.included_by(file)).collect();
         // An included file is still uncovered at its turn only on or below a cycle of includes.
         rest.sort_by_key(|file| included.contains(file));
-        let mut inferred: Vec<Project> = vec![];
+        let (mut inferred, mut roots) = (Vec::<Project>::new(), FxHashSet::default());
         for file in rest {
             if !covered.contains(&file) {
                 let project = self.inferred(file);
                 covered.extend(&project.members);
-                if included.contains(&file) {
+                if project.members.iter().any(|member| roots.contains(member)) {
                     inferred.retain(|earlier| !project.members.contains(&earlier.unit.roots[0]));
                 }
+                roots.insert(file);
                 inferred.push(project);
             }
         }
@@ -98,7 +126,7 @@ impl<'a> Workspace<'a> {
     }
 
     /// Cabal adds source folders to the search path, so includes are looked for by name too.
-    fn listed(&self, configured: &FxHashSet<FileId>) -> Vec<Project> {
+    fn listed(&self, taken: &FxHashSet<FileId>) -> Vec<Project> {
         let mut projects = vec![];
         let mut seen = FxHashSet::default();
         for list in
@@ -107,7 +135,7 @@ impl<'a> Workspace<'a> {
             let base = list.parent().unwrap_or(list);
             for entry in options_file::entries(self.sources.text(self.sources.file(list))) {
                 let root = self.sources.file(&base.join(entry.file));
-                if self.sources.exists(root) && !configured.contains(&root) && seen.insert(root) {
+                if !taken.contains(&root) && self.sources.exists(root) && seen.insert(root) {
                     let flags = options::anchored(&entry.flags, base);
                     projects.push(project(self.sources, root, flags, &|from, path| {
                         self.find(from, path)

@@ -15,7 +15,9 @@ syntax_kinds! {
         Block,
 
         // The pieces of host code that can.
-        CodeOpen, CodeClose, CodeText, CodeLiteral, ReferenceAt, ReferenceDot, ReferenceName,
+        CodeOpen, CodeClose, CodeText, CodeLiteral,
+        /// `@name` or `@holder.name`
+        Reference,
 
         Dot, At, Comma, Underscore, Tilde, Plus, Minus, Star, Bar, Less, LessEquals, Arrow,
         DoubleArrow, Intersect, Colon, DoubleColon, Equals, ColonEquals, LeftArrow,
@@ -42,7 +44,7 @@ syntax_kinds! {
         Use, SemAlternative,
         /// `lhs` with the rules or signatures that continue it.
         RuleGroup,
-        Rule, Pattern, Signature, Augment, Around, Merge, Order, SemPragma, Code, Reference,
+        Rule, Pattern, Signature, Augment, Around, Merge, Order, SemPragma, Code,
     }
 }
 
@@ -148,8 +150,15 @@ pub(crate) fn is_name_char(c: char) -> bool {
 
 /// The length of the run of name characters that `text` begins with.
 pub(crate) fn name_length(text: &str) -> usize {
-    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'\'';
-    let plain = text.bytes().position(|byte| !is_plain(byte)).unwrap_or(text.len());
+    const IS_PLAIN: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0_u8);
+        while byte.is_ascii() {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'\'');
+            byte += 1;
+        }
+        table
+    };
+    let plain = text.bytes().position(|byte| !IS_PLAIN[usize::from(byte)]).unwrap_or(text.len());
     if text.as_bytes().get(plain).is_none_or(u8::is_ascii) {
         return plain;
     }
@@ -166,16 +175,18 @@ pub(crate) fn advance(column: usize, c: char) -> usize {
 }
 
 pub(crate) fn line_start(text: &str, offset: usize) -> usize {
-    text[..offset].rfind('\n').map_or(0, |newline| newline + 1)
+    memchr::memrchr(b'\n', &text.as_bytes()[..offset]).map_or(0, |newline| newline + 1)
 }
 
 /// The offset of the `\n` that ends a line, or the end of the text.
 pub(crate) fn line_end(text: &str, offset: usize) -> usize {
-    text[offset..].find('\n').map_or(text.len(), |length| offset + length)
+    memchr::memchr(b'\n', &text.as_bytes()[offset..]).map_or(text.len(), |length| offset + length)
 }
 
 pub(crate) fn column(text: &str, offset: usize) -> usize {
-    text[line_start(text, offset)..offset].chars().fold(0, advance)
+    let before = &text[line_start(text, offset)..offset];
+    let is_plain = before.is_ascii() && memchr::memchr(b'\t', before.as_bytes()).is_none();
+    if is_plain { before.len() } else { before.chars().fold(0, advance) }
 }
 
 pub(crate) fn text_range(start: usize, end: usize) -> ag_syntax::TextRange {

@@ -1,6 +1,6 @@
 //! What may be written at the cursor, judged from the tokens before it.
 
-use ag_frontend::{Context, FileId, Site, Usage};
+use ag_frontend::{Context, FileId, Site, Span, Usage};
 use ag_grammar::ProductionId;
 use ag_syntax::{Kind, TextRange, TextSize};
 
@@ -201,16 +201,21 @@ impl Cursor<'_> {
         Some(Site::Words { range: self.word, words })
     }
 
+    /// Those that every symbol of the `SEM` has.
     fn constructors(&self, sem: &SyntaxNode) -> Option<Site> {
+        let Context { sources, lowered, .. } = self.context;
         let set = sem.children().find(|node| node.kind() == Syntax::SetExpression)?;
-        let symbols: Vec<_> = set.children_with_tokens().map(|part| part.to_string()).collect();
+        let span = Span { file: self.document.file, range: set.text_range() };
+        let mut headers = lowered.private::<Details>()?.sem_symbols.iter();
+        let (_, symbols) =
+            headers.find(|(at, _)| at.file == span.file && sources.span(*at) == span)?;
+        let productions = symbols.iter().flat_map(|&id| &lowered.grammar.symbols[id].productions);
         let names =
-            self.context.lowered.grammar.productions.iter().filter_map(|p| p.name.split_once('.'));
-        let named = names.filter(|(symbol, _)| symbols.iter().any(|written| written == symbol));
-        let mut words: Vec<String> = named.map(|(_, constructor)| constructor.into()).collect();
-        words.sort_unstable();
-        words.dedup();
-        Some(Site::Words { range: self.word, words })
+            productions.filter_map(|&id| lowered.grammar.productions[id].name.split_once('.'));
+        let mut names: Vec<_> = names.map(|(_, constructor)| constructor).collect();
+        names.sort_unstable();
+        let shared = names.chunk_by(PartialEq::eq).filter(|run| run.len() == symbols.len());
+        Some(Site::Words { range: self.word, words: shared.map(|run| run[0].into()).collect() })
     }
 
     fn spelled(&self, keywords: &str) -> Vec<String> {

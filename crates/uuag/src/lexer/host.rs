@@ -15,7 +15,10 @@ impl Lexer<'_> {
                 continue;
             }
             let rest = &text[at..];
-            if byte == b'@' && begins_name(&rest[1..]) {
+            if byte.is_ascii_alphabetic() {
+                at += name_length(rest);
+                continue;
+            } else if byte == b'@' && begins_name(&rest[1..]) {
                 self.code_text(at);
                 self.reference(rest);
             } else if let Some(length) = comment_length(rest, self.clean) {
@@ -48,13 +51,9 @@ impl Lexer<'_> {
     }
 
     fn reference(&mut self, text: &str) {
-        let holder = name_length(&text[1..]);
-        self.push(Syntax::ReferenceAt, 1);
-        self.push(Syntax::ReferenceName, holder);
-        if let Some(name) = text[1 + holder..].strip_prefix('.').filter(|name| begins_name(name)) {
-            self.push(Syntax::ReferenceDot, 1);
-            self.push(Syntax::ReferenceName, name_length(name));
-        }
+        let holder = 1 + name_length(&text[1..]);
+        let name = text[holder..].strip_prefix('.').filter(|name| begins_name(name));
+        self.push(Syntax::Reference, holder + name.map_or(0, |name| 1 + name_length(name)));
     }
 
     fn literal(&mut self, text: &str) {

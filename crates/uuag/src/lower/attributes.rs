@@ -21,12 +21,25 @@ impl<'a> Lowering<'a> {
             };
             for name in &declaration.names {
                 self.spend(symbols.len() * kinds.len(), name.anchor)?;
+                let declared =
+                    self.declared(&name.text, Some(declaration), declaration.ty.is_none());
                 for &symbol in symbols {
-                    self.declare(symbol, name, kinds, declaration);
+                    self.declare(symbol, name, kinds, declared);
                 }
             }
         }
         Ok(())
+    }
+
+    fn declared(
+        &mut self,
+        name: &'a str,
+        declaration: Option<&'a AttributeDeclaration>,
+        is_self: bool,
+    ) -> Declared<'a> {
+        let next = self.name_numbers.len();
+        let name_number = *self.name_numbers.entry(name).or_insert(next);
+        Declared { name, name_number, declaration, is_self }
     }
 
     fn declare(
@@ -34,17 +47,15 @@ impl<'a> Lowering<'a> {
         symbol: SymbolId,
         name: &'a Word,
         kinds: &[Kind],
-        declaration: &'a AttributeDeclaration,
+        declared: Declared<'a>,
     ) {
+        let ty = declared.declaration.and_then(|declaration| declaration.ty.as_ref());
         let mut repeated = None;
         for &kind in kinds {
             let earlier = self.attribute(symbol, &name.text, kind);
             repeated = repeated.or(earlier);
             let id = earlier.unwrap_or_else(|| {
-                let is_self = declaration.ty.is_none();
-                let declared =
-                    Declared { name: &name.text, declaration: Some(declaration), is_self };
-                self.add_attribute(symbol, kind, declared, name.anchor, declaration.ty.clone())
+                self.add_attribute(symbol, kind, declared, name.anchor, ty.cloned())
             });
             self.refer(name.anchor, Target::Attribute(id), Role::Declaration);
         }
@@ -79,33 +90,22 @@ impl<'a> Lowering<'a> {
 
     /// The attributes of `--self` and of `--latehigherorderbinding`.
     pub(super) fn add_flag_attributes(&mut self) {
-        let added = |name, is_self| Declared { name, declaration: None, is_self };
         let binds_late = self.options.kennedy_warren && self.options.late_binding;
+        let own_tree = self.declared("self", None, true);
+        let dictionary = self.declared("lateSemDict", None, false);
         for symbol in self.grammar.symbols.indices() {
             let anchor = self.map.symbols[symbol];
             if self.options.self_attribute {
-                match self.attribute(symbol, "self", Kind::Synthesized) {
+                match self.attribute(symbol, own_tree.name, Kind::Synthesized) {
                     Some(declared) => self.attributes[declared].is_self = true,
                     None => {
-                        _ = self.add_attribute(
-                            symbol,
-                            Kind::Synthesized,
-                            added("self", true),
-                            anchor,
-                            None,
-                        )
+                        _ = self.add_attribute(symbol, Kind::Synthesized, own_tree, anchor, None)
                     }
                 }
             }
-            if binds_late && self.attribute(symbol, "lateSemDict", Kind::Inherited).is_none() {
+            if binds_late && self.attribute(symbol, dictionary.name, Kind::Inherited).is_none() {
                 let ty = Some("the dictionary of semantic functions".into());
-                self.add_attribute(
-                    symbol,
-                    Kind::Inherited,
-                    added("lateSemDict", false),
-                    anchor,
-                    ty,
-                );
+                self.add_attribute(symbol, Kind::Inherited, dictionary, anchor, ty);
             }
         }
     }

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
 use super::production::Scope;
+use super::report::UNSUPPORTED;
 use super::resolve::Side;
 use super::written::NamedRules;
 use crate::items::{Function, Holder, Mention, Statement, Word};
@@ -76,7 +77,7 @@ impl<'a> Scope<'_, 'a> {
                 self.lowering.report.doubtful.insert(&name.text);
                 continue;
             };
-            if self.add_member(name, Some(symbol)) {
+            if self.add_member(name, Some(symbol), None) {
                 self.merged.extend(&places);
                 self.merges.insert(Place::child(self.production.children.len() - 1), places);
             }
@@ -102,6 +103,7 @@ impl<'a> Scope<'_, 'a> {
                 }
                 Statement::Around(function) => {
                     let child = self.checked_child(&function.name);
+                    child.inspect(|_| self.check_around(&function.name));
                     self.control(child, "AROUND", function);
                 }
                 Statement::Merge { function, .. } => {
@@ -111,6 +113,23 @@ impl<'a> Scope<'_, 'a> {
                 _ => {}
             }
         }
+    }
+
+    fn check_around(&mut self, child: &Word) {
+        let field = self.members[child.text.as_str()].field;
+        if field.and_then(|field| self.symbol_of(field)).is_none() {
+            let message = format!(
+                "`AROUND` takes a child of the constructor, and `{}` is computed",
+                child.text
+            );
+            self.refuse(child.anchor, message);
+        }
+    }
+
+    /// For what has a clear meaning, and is an error to uuagc all the same.
+    pub(super) fn refuse(&mut self, anchor: Anchor, message: String) {
+        let error = || Diagnostic::error(UNSUPPORTED, anchor, message);
+        self.lowering.report.add_once(UNSUPPORTED, anchor, error);
     }
 
     /// The rule for each synthesized attribute of the left side.
@@ -161,6 +180,12 @@ impl<'a> Scope<'_, 'a> {
         mut uses: Occurrences,
     ) -> RuleId {
         self.read(&function.code, true, &mut uses);
+        for mention in &function.code.references {
+            if matches!(mention.holder, Holder::First | Holder::Last) {
+                let message = "`first__` and `last__` stand only in plain rules; name the child";
+                self.refuse(mention.whole, message.into());
+            }
+        }
         let source = RuleSource {
             whole: function.whole,
             head: function.name.anchor,

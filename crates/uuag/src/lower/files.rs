@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use ag_frontend::{Anchor, Code, Diagnostic, FileId, Role, Severity, Sources, Target, limits};
+use ag_frontend::{
+    Anchor, Code, Diagnostic, FileId, Notation, Role, Severity, Sources, Target, limits,
+};
 
 use super::Lowering;
 use super::report::UNKNOWN_PRAGMA;
@@ -86,13 +88,11 @@ fn include_error(sources: &dyn Sources, root: FileId, path: &Word, fault: Fault)
                     searched.push(shown);
                 }
             }
-            Diagnostic::error(
-                Code::MISSING_INCLUDE,
-                path.anchor,
-                format!("cannot find `{}`", path.text),
-            )
-            .with_note(format!("looked {}", searched.join(", ")))
-            .with_note("undefined names and missing rules are not reported until it is found")
+            let message = format!("cannot find `{}`", path.text);
+            let error = Diagnostic::error(Code::MISSING_INCLUDE, path.anchor, message)
+                .with_note(format!("looked {}", searched.join(", ")));
+            with_likely_file(error, sources, path)
+                .with_note("undefined names and missing rules are not reported until it is found")
         }
         Fault::Cyclic(files) => {
             let chain: Vec<_> = files.iter().chain(&files[..1]).map(|&file| name(file)).collect();
@@ -106,6 +106,26 @@ fn include_error(sources: &dyn Sources, root: FileId, path: &Word, fault: Fault)
         Fault::TooDeep => {
             let message = format!("includes nest more than {} files deep", limits::INCLUDE_DEPTH);
             Diagnostic::error(Code::LIMIT, path.anchor, message)
+        }
+    }
+}
+
+/// Points to a file of that name off the search path, or else to one of a similar name.
+fn with_likely_file(error: Diagnostic, sources: &dyn Sources, path: &Word) -> Diagnostic {
+    let files = sources.workspace_files().iter();
+    let files = files.filter(|file| Notation::of(file) == Some(Notation::Uuag));
+    let written: Vec<_> = includes::candidates(&path.text).collect();
+    let elsewhere = files.clone().find_map(|file| {
+        let written = written.iter().find(|written| file.ends_with(written))?;
+        file.ancestors().nth(written.components().count()).filter(|_| written.file_name().is_some())
+    });
+    match elsewhere.filter(|folder| includes::resolve_in(sources, folder, &path.text).is_some()) {
+        Some(folder) => {
+            error.with_note(format!("the flag `-P {}` would find it", folder.display()))
+        }
+        None => {
+            let names = files.filter_map(|file| file.file_name()?.to_str());
+            error.with_suggestion(path.anchor, &path.text, names)
         }
     }
 }

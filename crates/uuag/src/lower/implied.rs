@@ -5,10 +5,11 @@
 //! puts the local after the children.
 
 use ag_frontend::{Anchor, Code, Diagnostic, Fix, Severity};
-use ag_grammar::{AttributeId, Kind, LocalId, Occurrence, Occurrences, Place, Rule};
-use rustc_hash::FxHashMap;
+use ag_grammar::{AttributeId, Kind, LocalId, Occurrence, Occurrences, Place, ProductionId, Rule};
+use smallvec::SmallVec;
 
-use super::production::Scope;
+use super::Declared;
+use super::production::{Member, Scope};
 use super::report::FIELD_COPY;
 use super::resolve::Side;
 use crate::items::Use;
@@ -22,20 +23,19 @@ pub(crate) const MISSING_RULE: &str = ag_frontend::Origin::NO_RULE;
 /// How many missing rules a message names.
 const MAX_LISTED: usize = 5;
 
-/// What the copy rule can reach at one point of a left-to-right walk over a production.
-struct Available<'a> {
-    attributes: FxHashMap<&'a str, Occurrence>,
-    /// Locals from this one on come from `SELF`, and are not copied.
-    copyable: LocalId,
-    missing: Vec<Occurrence>,
+/// What the copy rule can reach under one name, at one point of a left-to-right walk over a
+/// production.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Offer {
+    /// An offer made in another production is void.
+    production: Option<ProductionId>,
+    local: Option<Occurrence>,
+    nearest: Option<Occurrence>,
 }
 
 impl<'a> Scope<'_, 'a> {
-    fn attributes_at(&self, place: Place, kind: Kind) -> Vec<AttributeId> {
-        let symbol = self.production.symbol_at(place);
-        let mut found = Vec::with_capacity(self.lowering.grammar.symbols[symbol].attributes.len());
-        found.extend(self.lowering.grammar.attributes_of(symbol, kind));
-        found
+    fn attributes_at(&self, place: Place, kind: Kind) -> SmallVec<[AttributeId; 32]> {
+        self.lowering.grammar.attributes_of(self.production.symbol_at(place), kind).collect()
     }
 
     /// Each `SELF` attribute gets a local of its name that rebuilds the node, unless one is written.
@@ -50,6 +50,13 @@ impl<'a> Scope<'_, 'a> {
             for index in 0..self.fields.len() {
                 let field = self.fields[index].name.text.as_str();
                 match self.members[field].place {
+                    Some(place) if self.merged.contains(&place) => {
+                        let message = format!(
+                            "`SELF` cannot read `@{field}.{0}`, which goes into a `MERGE`; define `loc.{0}`",
+                            declared.name
+                        );
+                        self.refuse(self.members[field].anchor, message);
+                    }
                     Some(place) => match self.occurrence(place, declared.name, Side::Input) {
                         Some(occurrence) => uses.push(occurrence),
                         None => self.child_lacks_self(place, attribute),
@@ -89,21 +96,24 @@ impl<'a> Scope<'_, 'a> {
         self.locals.get(name).copied().filter(|&local| local < end).map(Occurrence::Local)
     }
 
+    /// Locals from `copyable` on come from `SELF`, and are not copied.
     pub(super) fn add_implied_rules(&mut self, copyable: LocalId) {
-        let mut available =
-            Available { attributes: FxHashMap::default(), copyable, missing: vec![] };
-        available
-            .attributes
-            .reserve(self.lowering.grammar.symbols[self.production.lhs].attributes.len());
-        self.offer(Place::LHS, Kind::Inherited, &mut available);
+        let mut missing = vec![];
+        for local in self.production.locals.indices().take(copyable.index()) {
+            let name = self.production.locals[local].name.as_str();
+            if let Some(&number) = self.lowering.name_numbers.get(name) {
+                self.offer(number).local = Some(Occurrence::Local(local));
+            }
+        }
+        self.offer_attributes(Place::LHS, Kind::Inherited);
         for place in self.children() {
             for attribute in self.attributes_at(place, Kind::Inherited) {
                 if !self.defined.contains(&Occurrence::Attribute(place, attribute)) {
-                    self.copy(place, attribute, &mut available);
+                    self.copy(place, attribute, &mut missing);
                 }
             }
             if !self.merged.contains(&place) {
-                self.offer(place, Kind::Synthesized, &mut available);
+                self.offer_attributes(place, Kind::Synthesized);
             }
         }
         for attribute in self.attributes_at(Place::LHS, Kind::Synthesized) {
@@ -116,36 +126,40 @@ impl<'a> Scope<'_, 'a> {
                 let rule = Rule::copy(target, Occurrence::Local(self.locals[declared.name]));
                 self.add_implied(rule, self.lowering.map.attributes[attribute].anchor, SELF);
             } else if let Some(combine) = declared.declaration.and_then(|d| d.combine.as_deref()) {
-                self.combine(target, declared.name, combine, copyable);
+                self.combine(target, declared, combine);
             } else {
-                self.copy(Place::LHS, attribute, &mut available);
+                self.copy(Place::LHS, attribute, &mut missing);
             }
         }
-        self.report_missing(available.missing);
+        self.report_missing(missing);
     }
 
-    fn offer(&self, place: Place, kind: Kind, available: &mut Available<'a>) {
-        for attribute in self.lowering.grammar.attributes_of(self.production.symbol_at(place), kind)
-        {
-            let name = self.lowering.attributes[attribute].name;
-            available.attributes.insert(name, Occurrence::Attribute(place, attribute));
+    fn offer(&mut self, name_number: usize) -> &mut Offer {
+        let offer = &mut self.lowering.offers[name_number];
+        if offer.production != Some(self.id) {
+            *offer = Offer { production: Some(self.id), ..Offer::default() };
+        }
+        offer
+    }
+
+    fn offer_attributes(&mut self, place: Place, kind: Kind) {
+        for attribute in self.attributes_at(place, kind) {
+            let number = self.lowering.attributes[attribute].name_number;
+            self.offer(number).nearest = Some(Occurrence::Attribute(place, attribute));
         }
     }
 
-    fn copy(&mut self, place: Place, attribute: AttributeId, available: &mut Available<'a>) {
+    fn copy(&mut self, place: Place, attribute: AttributeId, missing: &mut Vec<Occurrence>) {
         let target = Occurrence::Attribute(place, attribute);
-        let (name, anchor) = (
-            self.lowering.attributes[attribute].name,
-            self.lowering.map.attributes[attribute].anchor,
-        );
-        let nearest = available.attributes.get(name).copied();
+        let Declared { name, name_number, .. } = self.lowering.attributes[attribute];
+        let Offer { local, nearest, .. } = *self.offer(name_number);
         let source = match nearest {
             Some(Occurrence::Attribute(from, _))
                 if self.lowering.options.modified_copy && !from.is_lhs() =>
             {
                 nearest
             }
-            _ => self.written_local(name, available.copyable).or(nearest),
+            _ => local.or(nearest),
         };
         let mut rule = Rule { defines: [target].into(), ..Rule::default() };
         let origin = match source {
@@ -159,18 +173,19 @@ impl<'a> Scope<'_, 'a> {
                 COPY_RULE
             }
             None => {
-                available.missing.extend((!self.lowering.report.doubts(name)).then_some(target));
+                missing.extend((!self.lowering.report.doubts(name)).then_some(target));
                 MISSING_RULE
             }
         };
-        self.add_implied(rule, anchor, origin);
+        self.add_implied(rule, self.lowering.map.attributes[attribute].anchor, origin);
     }
 
     /// The local of that name, else the children's values joined by the operator, else the unit.
-    fn combine(&mut self, target: Occurrence, name: &'a str, combine: &'a Use, copyable: LocalId) {
+    fn combine(&mut self, target: Occurrence, declared: Declared<'a>, combine: &'a Use) {
+        let Declared { name, name_number, .. } = declared;
         let mut rule = Rule { defines: [target].into(), ..Rule::default() };
         let mut operands = 0;
-        if let Some(local) = self.written_local(name, copyable) {
+        if let Some(local) = self.offer(name_number).local {
             rule.uses.push(local);
             operands = 1;
         } else {
@@ -191,14 +206,19 @@ impl<'a> Scope<'_, 'a> {
     }
 
     fn report_field_copy(&mut self, target: Occurrence, name: &str) {
-        let (label, anchor) = (self.label(target), self.members[name].anchor);
+        if self.lowering.report.doubts(name) {
+            return;
+        }
+        let (label, Member { anchor, place, .. }) = (self.label(target), self.members[name]);
         self.lowering.report.add_once(FIELD_COPY, anchor, || {
             let production = &self.production.name;
             let message = format!(
                 "`{label}` in `{production}` is copied from a field, which uuagc deprecates"
             );
-            Diagnostic::warning(FIELD_COPY, anchor, message)
-                .with_note(format!("write the rule: `{label} = @{name}`"))
+            Diagnostic::warning(FIELD_COPY, anchor, message).with_note(match place {
+                Some(_) => format!("`{name}` is a child, not a value; write a rule for `{label}`"),
+                None => format!("write the rule: `{label} = @{name}`"),
+            })
         });
     }
 
@@ -224,12 +244,13 @@ impl<'a> Scope<'_, 'a> {
         diagnostic.message =
             format!("`{}` has no rule for {list}, and nothing to copy", self.production.name);
         let options = &self.lowering.options;
-        if options.kennedy_warren
-            && (options.wrap_all || self.lowering.wrappers[self.production.lhs])
-        {
+        let is_wrapped = options.wrap_all || self.lowering.wrappers[self.production.lhs];
+        let lacks_result = matches!(missing.last(), Some(Occurrence::Attribute(Place::LHS, _)));
+        if options.kennedy_warren && options.visit && options.cycle && is_wrapped && !lacks_result {
             diagnostic.severity = Severity::Hint;
-            diagnostic = diagnostic
-                .with_note("with `--kennedywarren`, uuagc objects only if a visit needs the value");
+            diagnostic = diagnostic.with_note(
+                "with `--kennedywarren --visit`, uuagc objects only if a visit needs the value",
+            );
         }
         self.lowering
             .report

@@ -23,7 +23,7 @@ pub(super) struct Scope<'l, 'a> {
     pub(super) blocks: &'l [(&'a RuleBlock, bool)],
     /// Its constructor's fields, without repeats.
     pub(super) fields: Vec<&'a Field>,
-    pub(super) members: FxHashMap<&'a str, Member>,
+    pub(super) members: FxHashMap<&'a str, Member<'a>>,
     pub(super) locals: FxHashMap<&'a str, LocalId>,
     /// The locals that hold the trees of `inst` children.
     pub(super) instances: FxHashMap<&'a str, LocalId>,
@@ -38,10 +38,12 @@ pub(super) struct Scope<'l, 'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Member {
+pub(super) struct Member<'a> {
     pub(super) anchor: Anchor,
     /// `None` for a field that holds a plain value.
     pub(super) place: Option<Place>,
+    /// The field of the constructor, which an `inst` child may replace.
+    pub(super) field: Option<&'a Field>,
 }
 
 impl Lowering<'_> {
@@ -98,9 +100,8 @@ impl<'l, 'a> Scope<'l, 'a> {
             instances.iter().map(|&(name, symbol)| (&name.text, symbol)).collect();
         for field in std::mem::take(&mut self.lowering.constructors[self.id].fields) {
             let name = &field.name;
-            let declared =
-                field.ty.head.as_ref().and_then(|ty| self.lowering.nonterminals.symbol(&ty.text));
-            if self.add_member(name, replacing.get(&name.text).copied().or(declared)) {
+            let symbol = replacing.get(&name.text).copied().or(self.symbol_of(field));
+            if self.add_member(name, symbol, Some(field)) {
                 self.fields.push(field);
             }
             if field.is_named {
@@ -109,7 +110,7 @@ impl<'l, 'a> Scope<'l, 'a> {
         }
         for (name, symbol) in instances {
             if !self.members.contains_key(name.text.as_str()) {
-                self.add_member(name, Some(symbol));
+                self.add_member(name, Some(symbol), None);
             }
             let local = self.add_local(
                 format_smolstr!("inst:{}", name.text),
@@ -120,6 +121,10 @@ impl<'l, 'a> Scope<'l, 'a> {
         }
     }
 
+    pub(super) fn symbol_of(&self, field: &Field) -> Option<SymbolId> {
+        self.lowering.nonterminals.symbol(&field.ty.head.as_ref()?.text)
+    }
+
     pub(super) fn wait_for(&mut self, child: Option<Place>, local: LocalId) {
         if let Some(index) = child.and_then(Place::child_index) {
             self.production.children[index].computed_by = Some(local);
@@ -127,12 +132,17 @@ impl<'l, 'a> Scope<'l, 'a> {
     }
 
     /// Says whether the name was free.
-    pub(super) fn add_member(&mut self, name: &'a Word, symbol: Option<SymbolId>) -> bool {
+    pub(super) fn add_member(
+        &mut self,
+        name: &'a Word,
+        symbol: Option<SymbolId>,
+        field: Option<&'a Field>,
+    ) -> bool {
         match self.members.entry(&name.text) {
             Entry::Vacant(slot) => {
                 let place =
                     symbol.map(|symbol| self.production.add_child(name.text.clone(), symbol));
-                slot.insert(Member { anchor: name.anchor, place });
+                slot.insert(Member { anchor: name.anchor, place, field });
                 true
             }
             Entry::Occupied(first) => {

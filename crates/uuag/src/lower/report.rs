@@ -2,7 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
-use ag_frontend::{Anchor, Code, Diagnostic, Severity};
+use ag_frontend::{Anchor, Code, Diagnostic, FileId, Severity};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::TooLarge;
@@ -14,23 +14,29 @@ pub(super) const CYCLIC_SET: Code = Code("cyclic-set");
 pub(super) const CHILD_AS_VALUE: Code = Code("child-as-value");
 pub(super) const FIELD_COPY: Code = Code("field-copy");
 pub(super) const MISSING_SIGNATURE: Code = Code("missing-signature");
+pub(super) const UNSUPPORTED: Code = Code("unsupported");
 pub(super) const UNKNOWN_PRAGMA: Code = Code("unknown-pragma");
 
 /// Each suggestion looks at every name in scope, so a flood of errors gets none.
 const MAX_SUGGESTIONS: usize = 200;
+const MAX_RELATED: usize = 5;
+
+/// A name in a file, or `None` for the lack of any `DATA`.
+type Cause<'a> = Option<(FileId, &'a str)>;
 
 #[derive(Default)]
 pub(super) struct Report<'a> {
     /// Each with how often it was repeated.
     diagnostics: Vec<(Diagnostic, usize)>,
     seen: FxHashMap<(Anchor, Code), usize>,
+    undefined_symbols: FxHashMap<Cause<'a>, Anchor>,
     /// Names that text with an error may be meant to declare or define.
     pub(super) doubtful: FxHashSet<&'a str>,
     /// Some text is out of reach, so any name may be declared there.
     pub(super) is_blind: bool,
 }
 
-impl Report<'_> {
+impl<'a> Report<'a> {
     pub(super) fn add(&mut self, diagnostic: Diagnostic) {
         self.diagnostics.push((diagnostic, 0));
     }
@@ -51,8 +57,21 @@ impl Report<'_> {
         }
     }
 
-    pub(super) fn has(&self, code: Code, anchor: Anchor) -> bool {
-        self.seen.contains_key(&(anchor, code))
+    /// Adds a mention of an undefined symbol to the diagnostic for the same cause, if there is one.
+    /// If not, the diagnostic that follows at `anchor` will be that one.
+    pub(super) fn joins(&mut self, cause: Cause<'a>, anchor: Anchor, severity: Severity) -> bool {
+        let first = self.undefined_symbols.entry(cause).or_insert(anchor);
+        let Some(&index) = self.seen.get(&(*first, Code::UNDEFINED_SYMBOL)) else {
+            *first = anchor;
+            return false;
+        };
+        let (diagnostic, _) = &mut self.diagnostics[index];
+        diagnostic.severity = diagnostic.severity.min(severity);
+        let is_new = anchor != *first && diagnostic.related.iter().all(|&(at, _)| at != anchor);
+        if is_new && cause.is_some() && diagnostic.related.len() < MAX_RELATED {
+            diagnostic.related.push((anchor, "also named here".into()));
+        }
+        true
     }
 
     /// Whether the absence of something named so may follow from an error already reported.

@@ -190,7 +190,7 @@ impl<'a> Scope<'_, 'a> {
 
     pub(super) fn unresolved_child(&mut self, name: &Word) {
         let production = &self.production;
-        let field = self.fields.iter().find(|field| field.name.text == name.text);
+        let field = self.members.get(name.text.as_str()).and_then(|member| member.field);
         let head = field.and_then(|field| field.ty.head.as_ref());
         if head.is_some_and(|ty| self.lowering.report.doubts(&ty.text)) {
             return;

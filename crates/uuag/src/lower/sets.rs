@@ -8,6 +8,7 @@ use std::collections::hash_map::Entry;
 use ag_frontend::{Diagnostic, NameKind, Role, Severity, Target, limits};
 use ag_grammar::SymbolId;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::report::CYCLIC_SET;
 use super::{Lowering, TooLarge};
@@ -53,13 +54,15 @@ impl Nonterminals<'_> {
     }
 
     fn evaluate(&self, set: &Set) -> (Vec<Nonterminal>, usize) {
-        evaluate(set, |step, work| match step {
-            SetStep::Name(name) => match self.set_ids.get(name.text.as_str()) {
-                Some(&set) => self.sets[set].members.clone(),
-                None => self.ids.get(name.text.as_str()).copied().into_iter().collect(),
+        evaluate(set, |step, members, work| match step {
+            SetStep::Name(name) => match self.ids.get(name.text.as_str()) {
+                Some(&nonterminal) => members.push(nonterminal),
+                None => members.extend(&self.sets[self.set_ids[name.text.as_str()]].members),
             },
-            SetStep::Path(from, to) => self.path(from, to, work).unwrap_or_default(),
-            _ => (0..self.all.len()).collect(),
+            SetStep::Path(from, to) => {
+                members.extend(self.path(from, to, work).unwrap_or_default())
+            }
+            _ => members.extend(0..self.all.len()),
         })
     }
 
@@ -90,37 +93,41 @@ fn reachable(
     reached
 }
 
-/// The sorted members of a set, and the work that finding them took. `leaf` gives the sorted
+/// The sorted members of a set, and the work that finding them took. `leaf` appends the sorted
 /// members of a name, a path or `*`. Past the limit on expansion it stops short.
 pub(super) fn evaluate<'s, T: Ord>(
     set: &'s Set,
-    mut leaf: impl FnMut(&'s SetStep, &mut usize) -> Vec<T>,
+    mut leaf: impl FnMut(&'s SetStep, &mut Vec<T>, &mut usize),
 ) -> (Vec<T>, usize) {
-    let (mut stack, mut work) = (Vec::<Vec<T>>::new(), 0);
+    // The operands lie end to end in `members`.
+    let (mut members, mut starts, mut work) = (vec![], SmallVec::<[usize; 8]>::new(), 0);
     for step in &set.steps {
-        let value = match step {
+        match step {
             SetStep::Union(operands) => {
-                let mut all: Vec<_> = stack.drain(stack.len() - operands..).flatten().collect();
+                starts.truncate(starts.len() + 1 - operands);
+                let mut all = members.split_off(starts[starts.len() - 1]);
                 all.sort_unstable();
                 all.dedup();
-                all
+                members.append(&mut all);
             }
             SetStep::Intersection | SetStep::Difference => {
-                let (right, mut left) =
-                    (stack.pop().unwrap_or_default(), stack.pop().unwrap_or_default());
+                let right = members.split_off(starts.pop().unwrap_or_default());
+                let mut left = members.split_off(starts[starts.len() - 1]);
                 let keeps_shared = *step == SetStep::Intersection;
                 left.retain(|member| right.binary_search(member).is_ok() == keeps_shared);
-                left
+                members.append(&mut left);
             }
-            _ => leaf(step, &mut work),
-        };
-        work += 1 + value.len();
+            _ => {
+                starts.push(members.len());
+                leaf(step, &mut members, &mut work);
+            }
+        }
+        work += 1 + members.len() - starts[starts.len() - 1];
         if work > WORK_PER_UNIT * limits::EXPANSION {
             return (vec![], work);
         }
-        stack.push(value);
     }
-    (stack.pop().unwrap_or_default(), work)
+    (members, work)
 }
 
 impl<'a> Lowering<'a> {

@@ -11,6 +11,9 @@ use super::sets::{self, Nonterminal};
 use super::{Constructor, Lowering, TooLarge};
 use crate::items::{Alternative, Declaration, Field, RuleBlock, Set, SetStep, Shape, Word};
 
+const NO_NONTERMINALS: &str = "this grammar has no nonterminal at all: include the file that \
+                               declares them, or include this file in the grammar it belongs to";
+
 impl<'a> Lowering<'a> {
     pub(super) fn declare_productions(
         &mut self,
@@ -108,7 +111,7 @@ impl<'a> Lowering<'a> {
         symbol: SymbolId,
         alternative: &'a Alternative,
     ) -> Result<(), TooLarge> {
-        for id in self.productions_in(symbol, &alternative.constructors)? {
+        for id in self.productions_in(symbol, &alternative.constructors)?.0 {
             self.spend(1 + alternative.fields.len(), alternative.whole)?;
             self.constructors[id].fields.extend(&alternative.fields);
             self.map.productions[id].extents.push(alternative.whole);
@@ -116,19 +119,19 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    /// Reports the members of the set that are not constructors of the symbol.
+    /// Reports the members of the set that are not constructors of the symbol, and says if any is.
     fn productions_in(
         &mut self,
         symbol: SymbolId,
         set: &'a Set,
-    ) -> Result<Vec<ProductionId>, TooLarge> {
+    ) -> Result<(Vec<ProductionId>, bool), TooLarge> {
         let own = &self.grammar.symbols[symbol];
-        let (members, work) = sets::evaluate(set, |step, _| match step {
+        let (members, work) = sets::evaluate(set, |step, members, _| match step {
             SetStep::Name(name) => {
                 let name = name.text.as_str();
-                vec![self.constructor_ids.get(&(symbol, name)).copied().ok_or(name)]
+                members.push(self.constructor_ids.get(&(symbol, name)).copied().ok_or(name));
             }
-            _ => own.productions.iter().copied().map(Ok).collect(),
+            _ => members.extend(own.productions.iter().copied().map(Ok)),
         });
         for name in set.names().filter(|name| members.binary_search(&Err(&name.text)).is_ok()) {
             let known = own.productions.iter().map(|&id| self.constructors[id].name);
@@ -138,7 +141,8 @@ impl<'a> Lowering<'a> {
             });
         }
         self.spend(work.div_ceil(sets::WORK_PER_UNIT), set.whole)?;
-        Ok(members.into_iter().flatten().collect())
+        let has_strays = members.iter().any(Result::is_err);
+        Ok((members.into_iter().flatten().collect(), has_strays))
     }
 
     /// Hands attributes, rules and wrappers to the symbols that their sets name.
@@ -150,13 +154,14 @@ impl<'a> Lowering<'a> {
             self.refer_to_members(set, declaration, &mut undefined);
             match declaration {
                 Declaration::Data { attributes, .. } | Declaration::Attr { attributes, .. } => {
-                    let symbols = self.symbols_in(set)?;
+                    let symbols = self.symbols_in(set, declaration)?;
                     self.declare_attributes(&symbols, attributes)?;
                 }
                 Declaration::Sem { attributes, blocks, .. } => {
-                    let symbols = self.symbols_in(set)?;
+                    let symbols = self.symbols_in(set, declaration)?;
                     self.declare_attributes(&symbols, attributes)?;
                     blocks.iter().try_for_each(|block| self.add_block(&symbols, block))?;
+                    self.sem_symbols.push((set.whole, symbols));
                 }
                 Declaration::Wrapper(_) => {
                     for nonterminal in self.members(set)? {
@@ -212,8 +217,13 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// Reports the members of the set that have no constructor.
-    fn symbols_in(&mut self, set: &Set) -> Result<Vec<SymbolId>, TooLarge> {
+    /// Reports the members of the set that have no constructor. What the declaration says may then
+    /// be meant for another symbol, where it is not missed a second time.
+    fn symbols_in(
+        &mut self,
+        set: &'a Set,
+        declaration: &'a Declaration,
+    ) -> Result<Vec<SymbolId>, TooLarge> {
         let (mut symbols, mut written) = (vec![], None);
         for nonterminal in self.members(set)? {
             match self.nonterminals.all[nonterminal] {
@@ -225,28 +235,43 @@ impl<'a> Lowering<'a> {
                 }
             }
         }
+        if written.is_some() {
+            self.report.doubtful.extend(declaration.defined_names());
+        }
         Ok(symbols)
     }
 
-    pub(super) fn undefined_symbol(&mut self, name: &Word, severity: Severity) {
-        let code = Code::UNDEFINED_SYMBOL;
-        if !self.report.has(code, name.anchor) {
-            self.report.unresolved(code, name, self.nonterminals.known_names(), || {
-                let message = format!("no `DATA` or `TYPE` gives `{}` a constructor", name.text);
-                Diagnostic::new(code, severity, name.anchor, message)
-            });
+    /// Once for each name in each file, or once in all where there is no symbol to begin with.
+    pub(super) fn undefined_symbol(&mut self, name: &'a Word, severity: Severity) {
+        let (code, is_fragment) = (Code::UNDEFINED_SYMBOL, self.grammar.symbols.is_empty());
+        let cause = (!is_fragment).then_some((name.anchor.file, name.text.as_str()));
+        if self.report.joins(cause, name.anchor, severity) {
+            return;
         }
+        self.report.unresolved(code, name, self.nonterminals.known_names(), || {
+            let message = format!("no `DATA` or `TYPE` gives `{}` a constructor", name.text);
+            let diagnostic = Diagnostic::new(code, severity, name.anchor, message);
+            match is_fragment {
+                true => diagnostic.with_note(NO_NONTERMINALS),
+                false => diagnostic,
+            }
+        });
     }
 
     fn add_block(&mut self, symbols: &[SymbolId], block: &'a RuleBlock) -> Result<(), TooLarge> {
-        let mut productions = vec![];
+        let (mut productions, mut is_stray) = (vec![], false);
         for &symbol in symbols {
-            productions.extend(self.productions_in(symbol, &block.constructors)?);
+            let (found, has_strays) = self.productions_in(symbol, &block.constructors)?;
+            productions.extend(found);
+            is_stray |= has_strays;
             for name in block.constructors.names() {
                 if let Some(&id) = self.constructor_ids.get(&(symbol, name.text.as_str())) {
                     self.refer(name.anchor, Target::Production(id), Role::Definition);
                 }
             }
+        }
+        if is_stray {
+            self.report.doubtful.extend(block.defined_names());
         }
         // `| *` would also apply to a constructor added later.
         let is_own =

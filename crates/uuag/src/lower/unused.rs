@@ -34,32 +34,37 @@ impl Lowering<'_> {
             attribute.kind == Kind::Synthesized
                 && (all_are_called || self.wrappers[attribute.symbol])
         });
-        let mut pending: Vec<_> = results.map(|(id, _)| id).collect();
+        let mut is_needed = index_vec![false; self.attributes.len()];
+        results.for_each(|(id, _)| is_needed[id] = true);
         // An implied rule needs its sources only if its target is needed.
         let mut carried = vec![];
         for (production, source) in self.grammar.productions.iter().zip(&self.map.productions) {
             for (rule, source) in production.rules.iter().zip(&source.rules) {
-                let read = rule.uses.iter().filter_map(|used| used.attribute());
-                match (source.origin, &rule.defines[..]) {
-                    (Origin::Implied(_), &[Occurrence::Attribute(_, target)]) => {
-                        carried
-                            .extend(read.filter(|&from| from != target).map(|from| (target, from)));
+                for read in rule.uses.iter().filter_map(|used| used.attribute()) {
+                    match (source.origin, &rule.defines[..]) {
+                        _ if is_needed[read] => {}
+                        (Origin::Implied(_), &[Occurrence::Attribute(_, target)])
+                            if !is_needed[target] =>
+                        {
+                            carried.push((target, read));
+                        }
+                        _ => is_needed[read] = true,
                     }
-                    _ => pending.extend(read),
                 }
             }
             let ordered =
                 production.orderings.iter().flat_map(|ordering| [ordering.first, ordering.then]);
-            pending.extend(ordered.filter_map(Occurrence::attribute));
+            ordered.filter_map(Occurrence::attribute).for_each(|id| is_needed[id] = true);
         }
+        carried.retain(|&(_, read)| !is_needed[read]);
         carried.sort_unstable();
-        let mut is_needed = index_vec![false; self.attributes.len()];
+        let mut pending: Vec<_> = is_needed.indices().filter(|&id| is_needed[id]).collect();
         while let Some(attribute) = pending.pop() {
-            if !std::mem::replace(&mut is_needed[attribute], true) {
-                let start = carried.partition_point(|&(target, _)| target < attribute);
-                let sources =
-                    carried[start..].iter().take_while(|&&(target, _)| target == attribute);
-                pending.extend(sources.map(|&(_, from)| from));
+            let start = carried.partition_point(|&(target, _)| target < attribute);
+            for &(_, read) in carried[start..].iter().take_while(|&&(to, _)| to == attribute) {
+                if !std::mem::replace(&mut is_needed[read], true) {
+                    pending.push(read);
+                }
             }
         }
         is_needed

@@ -1,11 +1,11 @@
 //! The rules that a production's `SEM` alternatives write out.
 
 use ag_frontend::{Anchor, Code, Diagnostic, NameKind, Origin, Role, RuleSource, Severity, Target};
-use ag_grammar::{Occurrence, Occurrences, Rule};
+use ag_grammar::{Kind, Occurrence, Occurrences, Rule};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::production::Scope;
+use super::production::{Member, Scope};
 use super::resolve::Side;
 use crate::items::{self, Holder, Mention, Word};
 
@@ -51,12 +51,46 @@ impl<'a> Scope<'_, 'a> {
             Holder::Inst if !self.instances.contains_key(mention.name.text.as_str()) => {
                 return None;
             }
+            Holder::Child(ref child) if !self.replaced_field_allows(child, &mention.name) => {
+                return None;
+            }
             _ => {}
         }
         let resolved = self.resolve(mention, Side::Output, Role::Definition);
         resolved
             .map_err(|fault| self.unresolved(mention, Side::Output, Severity::Warning, fault))
             .ok()
+    }
+
+    /// Where an `inst` child replaces a field, uuagc holds its rules against the field's type.
+    fn replaced_field_allows(&mut self, child: &'a Word, attribute: &'a Word) -> bool {
+        if !self.instances.contains_key(child.text.as_str()) {
+            return true;
+        }
+        let Member { field: Some(field), place: Some(place), .. } =
+            self.members[child.text.as_str()]
+        else {
+            return true;
+        };
+        let has =
+            |symbol| self.lowering.attribute(symbol, &attribute.text, Kind::Inherited).is_some();
+        let severity = match self.symbol_of(field) {
+            None => Severity::Error,
+            Some(declared) if !has(declared) && has(self.production.symbol_at(place)) => {
+                Severity::Warning
+            }
+            Some(_) => return true,
+        };
+        let code = Code::UNDEFINED_ATTRIBUTE;
+        self.lowering.report.unresolved(code, attribute, [], || {
+            let message =
+                format!("`{}` has no inherited attribute `{}`", field.ty.text, attribute.text);
+            Diagnostic::new(code, severity, attribute.anchor, message).with_related(
+                field.name.anchor,
+                format!("uuagc goes by this type, though `inst.{}` replaces the field", child.text),
+            )
+        });
+        false
     }
 
     fn duplicate_rule(&mut self, occurrence: Occurrence, later: &Mention, earlier: &Mention) {

@@ -1,6 +1,6 @@
 //! `SEM`: rules, signatures, orderings and the rest of what an alternative may hold.
 
-use ag_syntax::{TextSize, TokenSet, token_set};
+use ag_syntax::{TextRange, TextSize, TokenSet, token_set};
 use smallvec::SmallVec;
 
 use super::{ATTRIBUTE_NAMES, Reader};
@@ -8,6 +8,7 @@ use crate::items::{
     self, Declaration, Function, Holder, Mention, RuleBlock, Statement, Word, facts,
 };
 use crate::syntax::Syntax::{self, *};
+use crate::syntax::text_range;
 
 const HOLDERS: TokenSet<Syntax> = token_set![Lower, LhsKw, LocKw, InstKw];
 const STATEMENT_STARTS: TokenSet<Syntax> = HOLDERS.union(token_set![
@@ -129,20 +130,20 @@ impl Reader<'_> {
         if !self.parser.at_any(HOLDERS) {
             return self.expected("`lhs`, `loc`, `inst` or a child");
         }
-        Some(self.any_holder())
+        let holder = self.holder_at(self.parser.nth_range(0));
+        self.bump();
+        Some(holder)
     }
 
-    fn any_holder(&mut self) -> Holder {
-        let holder = match self.parser.nth_text(0) {
+    fn holder_at(&mut self, range: TextRange) -> Holder {
+        match &self.text[range] {
             "lhs" => Holder::Lhs,
             "loc" => Holder::Loc,
             "inst" => Holder::Inst,
             "first__" => Holder::First,
             "last__" => Holder::Last,
-            _ => return Holder::Child(self.word()),
-        };
-        self.bump();
-        holder
+            _ => Holder::Child(self.word_at(range)),
+        }
     }
 
     /// With a holder this begins at the dot, and without one at a pattern.
@@ -332,7 +333,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn code(&mut self) -> Option<items::Code> {
-        if !matches!(self.current(), CodeOpen | CodeText | CodeLiteral | ReferenceAt) {
+        if !matches!(self.current(), CodeOpen | CodeText | CodeLiteral | Reference) {
             let below = self.at_line_start()
                 && self.parser.gap_before(0).trim_start_matches([' ', '\t']).starts_with("--");
             return self.expected(match below {
@@ -345,7 +346,7 @@ impl Reader<'_> {
             let is_braced = this.eat(CodeOpen);
             loop {
                 match this.current() {
-                    ReferenceAt => references.push(this.node(Reference, Self::reference)),
+                    Reference => references.push(this.reference()),
                     CodeText | CodeLiteral => {
                         has_text = true;
                         this.bump();
@@ -361,19 +362,17 @@ impl Reader<'_> {
     }
 
     fn reference(&mut self) -> Mention {
-        let start = self.start();
+        let whole = self.parser.nth_range(0);
         self.bump();
-        let mut holder = Holder::None;
-        if self.nth(1) == ReferenceDot {
-            holder = self.any_holder();
-            self.bump();
-        }
-        let name = self.word();
+        let (start, end) = (usize::from(whole.start()) + 1, usize::from(whole.end()));
+        let dot = self.text[start..end].bytes().position(|byte| byte == b'.').map(|at| start + at);
+        let holder = dot.map_or(Holder::None, |dot| self.holder_at(text_range(start, dot)));
+        let name = self.word_at(text_range(dot.map_or(start, |dot| dot + 1), end));
         if name.text == "self" {
             let is_local = matches!(holder, Holder::None | Holder::Loc);
             self.facts |=
                 if is_local { facts::USES_SELF_LOCAL } else { facts::USES_SELF_ATTRIBUTE };
         }
-        Mention { holder, name, whole: self.anchor_from(start) }
+        Mention { holder, name, whole: self.anchors.add(whole) }
     }
 }
