@@ -1,0 +1,14 @@
+//! The UUAG front end, through its public interface.
+
+mod copy_rule;
+mod diagnostics;
+mod editing;
+mod implied;
+mod language;
+mod limits;
+mod mutations;
+mod projects;
+mod recovery;
+mod references;
+mod sites;
+mod support;
