@@ -7,6 +7,7 @@
 mod actions;
 mod analysis;
 mod completion;
+mod control_file;
 mod diagnostics;
 mod explain;
 #[cfg(test)]

@@ -1,38 +1,38 @@
-//! Our ordering, as options that LIGA understands.
+//! An order of attributes, as options that LIGA understands.
 
-use ag_frontend::Lowered;
-use ag_grammar::{AttributeId, SymbolId};
+use ag_frontend::{Lowered, Unit};
+use ag_grammar::AttributeId;
 
 use crate::lower::record::Written;
+use crate::project::LIKE_LIGA;
 
-/// A `.ctl` file that asks LIGA for the given order of each symbol's attributes. `stages` answers
-/// a symbol's partition as one list: inherited, then synthesized, visit after visit. `None` if
-/// the grammar is not from LIDO.
-pub fn control_options(
-    lowered: &Lowered,
-    stages: impl Fn(SymbolId) -> Vec<Vec<AttributeId>>,
-) -> Option<String> {
-    let written = Written::of(lowered)?;
-    let mut text =
-        String::from("/* The order of attributes in the visit sequences of ag-analyzer. */\n");
-    for symbol in lowered.grammar.symbols.indices() {
-        let mut stages = stages(symbol);
-        for stage in &mut stages {
-            stage.retain(|&attribute| written.control_attribute(attribute).is_some());
-        }
-        stages.retain(|stage| !stage.is_empty());
-        if stages.len() > 1 {
-            text.push('\n');
-        }
-        for pair in stages.windows(2) {
-            for &first in &pair[0] {
-                text.extend(
-                    pair[1].iter().filter_map(|&then| arrange_symbol(written, first, then)),
-                );
-            }
-        }
-    }
-    Some(text)
+/// LIGA's parser of options overflows at a depth of some 240 statements and options together.
+const LONGEST_LIST: usize = 100;
+
+/// The same specification, with chains and remote access expanded as widely as LIGA expands them.
+/// An order that is to hold in LIGA must respect those further dependencies.
+pub fn as_liga_expands(unit: &Unit) -> Unit {
+    Unit { flags: [&unit.flags[..], &[LIKE_LIGA.into()]].concat(), ..unit.clone() }
+}
+
+/// Whether a `.ctl` file can speak of the attribute.
+pub fn is_controllable(lowered: &Lowered, attribute: AttributeId) -> bool {
+    Written::of(lowered).is_some_and(|written| written.control_attribute(attribute).is_some())
+}
+
+/// A `.ctl` file that asks for the first of each pair before the second.
+pub fn control_options(lowered: &Lowered, orders: &[(AttributeId, AttributeId)]) -> String {
+    let option = |&(first, then): &_| arrange_symbol(Written::of(lowered)?, first, then);
+    let options: Vec<_> = orders.iter().filter_map(option).collect();
+    let heading = "/* The order of attributes in the visit sequences of ag-analyzer. */\n";
+    heading.to_owned() + &statements(&options)
+}
+
+/// One option to a statement where there are few.
+pub(crate) fn statements(options: &[String]) -> String {
+    let length = options.len().div_ceil(LONGEST_LIST).clamp(1, LONGEST_LIST);
+    let lists = options.chunks(length).take(LONGEST_LIST);
+    lists.map(|list| format!("ORDER: {};\n", list.join(",\n       "))).collect()
 }
 
 pub(crate) fn arrange_symbol(
@@ -42,5 +42,5 @@ pub(crate) fn arrange_symbol(
 ) -> Option<String> {
     let symbol = written.control_symbol(written.lowered.grammar.attributes[first].symbol);
     let (first, then) = (written.control_attribute(first)?, written.control_attribute(then)?);
-    Some(format!("ORDER: ARRANGE FOR SYMB {symbol} EVAL {first} BEFORE {then};\n"))
+    Some(format!("ARRANGE FOR SYMB {symbol} EVAL {first} BEFORE {then}"))
 }

@@ -9,6 +9,8 @@ use rustc_hash::FxHashSet;
 use crate::preprocess::find_include;
 use crate::syntax::INCLUDED;
 
+pub(crate) const LIKE_LIGA: &str = "--like-liga";
+
 /// What a unit's flags say. Users give `-D` and `-I`; the others are inferred here.
 #[derive(Debug, Default)]
 pub(crate) struct Settings {
@@ -22,6 +24,8 @@ pub(crate) struct Settings {
     pub specs: Option<PathBuf>,
     /// Generated files are configured.
     pub is_supplied: bool,
+    /// Chains pass through all that reads them, and equal remote accesses share their attributes.
+    pub is_like_liga: bool,
     /// Concrete grammars, from which Eli derives rules.
     pub unseen_rules: Vec<String>,
     /// Modules of Eli's library.
@@ -43,6 +47,7 @@ impl Settings {
                 (_, Some(("--unseen-rules", name))) => settings.unseen_rules.push(name.into()),
                 (_, Some(("--unseen-classes", name))) => settings.unseen_classes.push(name.into()),
                 (_, Some(("--unseen-text", name))) => settings.unseen_text.push(name.into()),
+                _ if flag == LIKE_LIGA => settings.is_like_liga = true,
                 _ => settings.is_supplied |= flag == "--supplied",
             }
         }

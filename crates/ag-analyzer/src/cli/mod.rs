@@ -3,6 +3,7 @@
 mod analyze;
 mod check;
 mod explain;
+mod export;
 mod fmt;
 mod json;
 mod render;
@@ -33,6 +34,8 @@ enum Command {
     Check(check::Arguments),
     /// Show classes, DS(X), partitions, visit sequences and storage
     Analyze(analyze::Arguments),
+    /// Write a grammar, or its order of evaluation, for another tool
+    Export(export::Arguments),
 
     /// Format .agr files
     Fmt(fmt::Arguments),
@@ -58,6 +61,7 @@ impl Arguments {
         match self.command {
             Command::Check(arguments) => arguments.run(),
             Command::Analyze(arguments) => arguments.run(),
+            Command::Export(arguments) => arguments.run(),
 
             Command::Fmt(arguments) => arguments.run(),
             Command::Explain(arguments) => arguments.run(),

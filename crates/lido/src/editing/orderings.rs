@@ -7,7 +7,7 @@ use ag_frontend::{Context, Edit, FileId, Target};
 use ag_grammar::{Occurrence, Ordering, ProductionId};
 
 use super::text::{self, token};
-use crate::export::arrange_symbol;
+use crate::export::{arrange_symbol, statements};
 use crate::lower::record::Written;
 use crate::project::{self, Settings};
 use crate::syntax::kind::SyntaxKind::Rule;
@@ -28,7 +28,7 @@ pub(super) fn add(
             (first, then) => {
                 let [first, then] = [first, then].map(|it| occurrence(written, production, it));
                 let rule = rule_name(written, production, &mut new_names)?;
-                format!("ORDER: ARRANGE IN RULE {rule} EVAL {} BEFORE {};\n", first?, then?)
+                format!("ARRANGE IN RULE {rule} EVAL {} BEFORE {}", first?, then?)
             }
         };
         if !lines.contains(&line) {
@@ -36,7 +36,7 @@ pub(super) fn add(
         }
     }
     let (control, listing) = control_file(context);
-    let mut edits = vec![text::append(context, control, &lines.concat())];
+    let mut edits = vec![text::append(context, control, &statements(&lines))];
     edits.extend(listing);
     for (production, name) in new_names {
         let (file, block) = text::blocks(context, production).into_iter().next()?;

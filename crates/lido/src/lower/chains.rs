@@ -13,6 +13,7 @@ use smol_str::format_smolstr;
 use super::attributes::{VOID, declared_names};
 use super::computations::Site;
 use super::output::Transport;
+use super::symbol_computations::UPPER_CHAIN;
 use super::{CHAIN_START, Lowering, Step};
 use crate::syntax::ast::{Access, Holder, Mode, Name};
 
@@ -162,12 +163,13 @@ impl<'a> Lowering<'a> {
     fn chain_places(&mut self, site: Site, access: &Access) -> Option<Vec<Place>> {
         let children = self.grammar().productions[site.production].children.len();
         match access.holder {
-            _ if site.upper_place().is_some() => self.invalid(
-                access.whole,
-                "a chain can be used in the lower computations of a symbol only, not to compute `INH`",
-            ),
+            _ if site.upper_place().is_some() => self.invalid(access.whole, UPPER_CHAIN),
             Holder::Rule => self.invalid(access.whole, "a chain cannot be a rule attribute"),
-            Holder::Head | Holder::Tail if children == 0 && site.symbol.is_none() && !self.may_have_more_children(site.production) => {
+            Holder::Head | Holder::Tail
+                if children == 0
+                    && site.symbol.is_none()
+                    && !self.may_have_more_children(site.production) =>
+            {
                 self.invalid(access.whole, "`HEAD` and `TAIL` need a nonterminal on the right side")
             }
             Holder::Head => Some(vec![FIRST]),
@@ -246,12 +248,39 @@ impl<'a> Lowering<'a> {
             };
             let seeds = chain.accesses.iter().filter(|touch| touch.defines).filter(is_outer);
             let seeds = seeds.map(|touch| self.symbol_at(touch.production, Place::LHS));
+            let seeds = seeds.chain(
+                self.settings.is_like_liga.then(|| self.chain_holders(id)).into_iter().flatten(),
+            );
             let writers =
                 self.spread_upwards(seeds, |production, _| !chain.starts.contains_key(&production));
             self.chains.all[id].writers = writers;
             self.out.within_limit()?;
         }
         Ok(())
+    }
+
+    /// Each symbol at which a computation reads or defines the chain.
+    fn chain_holders(&self, id: ChainId) -> Vec<SymbolId> {
+        let mut holders = vec![];
+        for (production, instances) in self.computations.instances.iter_enumerated() {
+            self.out.spend(instances.len());
+            let last = self.grammar().productions[production].children.len();
+            for (site, computation) in instances.iter().flat_map(|instance| &instance.parts) {
+                let accesses = computation.accesses();
+                for access in accesses.filter(|it| self.chain_named(&it.attribute) == Some(id)) {
+                    let place = match &access.holder {
+                        Holder::Symbol(symbol) => {
+                            self.shapes[production].place_of(symbol).ok().flatten()
+                        }
+                        Holder::Head => Some(Place(last.min(1) as u32)),
+                        Holder::Tail => Some(Place(last as u32)),
+                        _ => site.symbol.map(|(place, _)| place),
+                    };
+                    holders.extend(place.map(|place| self.symbol_at(production, place)));
+                }
+            }
+        }
+        holders
     }
 
     pub(super) fn read_chain(

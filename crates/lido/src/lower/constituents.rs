@@ -124,7 +124,8 @@ impl<'a> Lowering<'a> {
             }
             None => found_type.clone(),
         };
-        let own = (is_single || type_name.is_some()).then_some(std::ptr::from_ref(access));
+        let is_own = is_single || (type_name.is_some() && !self.settings.is_like_liga);
+        let own = is_own.then_some(std::ptr::from_ref(access));
         let has_value = type_name.is_some();
         let key = Meaning { referred: referred.clone(), shield: shield.clone(), has_value, own };
         if let Some(&index) = self.constituents.by_meaning.get(&key) {

@@ -63,8 +63,9 @@ impl<'a> Lowering<'a> {
             }
             return None;
         }
-        let type_name =
-            reading.wants_value.then(|| self.referred_type(remote, &referred)).flatten();
+        // LIGA reads the value in place, so that its attributes only order.
+        let wants_value = reading.wants_value && !self.settings.is_like_liga;
+        let type_name = wants_value.then(|| self.referred_type(remote, &referred)).flatten();
         let key = (referred.clone(), type_name.as_ref().map(|_| reading.computation));
         let all = &mut self.includings.all;
         Some(*self.includings.by_meaning.entry(key).or_insert_with(|| {

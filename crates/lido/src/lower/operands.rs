@@ -9,7 +9,9 @@ use super::attributes::GENERATED_TREE;
 use super::computations::{Instance, Site};
 use super::tree_grammar::{Entity, Misfit};
 use super::{Lowering, REMOTE_ACCESS, Step, TYPE_CONFLICT, VOID_VALUE};
-use crate::syntax::ast::{Access, Computation, Context, Holder, Name, Remote, Source, SymbolRef};
+use crate::syntax::ast::{
+    Access, Computation, Context, Holder, Mode, Name, Remote, Source, SymbolRef,
+};
 
 /// One operand of one computation in one production.
 #[derive(Clone, Copy)]
@@ -90,7 +92,10 @@ impl<'a> Lowering<'a> {
         let placed = &mut self.computations;
         placed.iterations.extend(iterations.into_iter().map(|of| (production, id, of)));
         for (_, part) in &instance.parts {
-            placed.bottom_up.extend(part.is_bottom_up.then_some((production, id, part.head)));
+            placed.bottom_up.extend(
+                (part.is_bottom_up && part.mode != Mode::Accumulate)
+                    .then_some((production, id, part.head)),
+            );
             placed.calling.extend(part.has_call.then_some((production, id)));
         }
         Ok(())

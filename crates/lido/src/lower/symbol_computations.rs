@@ -18,6 +18,9 @@ impl<'a> Lowering<'a> {
             for access in computations.iter().flat_map(|computation| computation.accesses()) {
                 self.check_holder(access);
             }
+            for computation in &computations {
+                self.check_upper_chains(computation);
+            }
             self.check_repeated_targets(id, &computations);
             if self.entities[id].heirs.is_empty() {
                 self.check_idle_kinds(id, &computations);
@@ -34,6 +37,16 @@ impl<'a> Lowering<'a> {
                 self.not_a_chain(name)
             }
             _ => None,
+        }
+    }
+
+    fn check_upper_chains(&mut self, computation: &Computation) {
+        if computation.target.as_ref().and_then(marked_kind) == Some(Kind::Inherited) {
+            for access in computation.accesses() {
+                if self.chain_named(&access.attribute).is_some() {
+                    self.invalid::<()>(access.whole, UPPER_CHAIN);
+                }
+            }
         }
     }
 
@@ -74,6 +87,8 @@ impl<'a> Lowering<'a> {
 
 pub(super) const NAMED_HOLDER: &str =
     "a symbol computation reaches its attributes through `THIS`, `SYNT` or `INH`";
+pub(super) const UPPER_CHAIN: &str =
+    "a chain can be used in the lower computations of a symbol only, not to compute `INH`";
 pub(super) const RULE_ATTRIBUTE: &str = "a rule attribute cannot be used in a symbol computation";
 
 fn marked_kind(access: &Access) -> Option<Kind> {
