@@ -5,6 +5,7 @@ mod support;
 mod analyze;
 mod check;
 mod explanations;
+mod features;
 mod fmt;
 mod protocol;
 mod server;

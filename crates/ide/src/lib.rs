@@ -13,16 +13,23 @@ mod explain;
 #[cfg(test)]
 mod fixture;
 mod format;
+mod hints;
 mod host;
 mod hover;
+mod implied;
+mod lenses;
 mod markup;
 mod names;
 mod navigation;
 mod overview;
 mod rename;
+#[cfg(test)]
+mod samples;
 mod semantic_tokens;
 mod storage;
 mod trial;
+#[cfg(test)]
+mod typing;
 mod value_flow;
 mod verdicts;
 mod view;
@@ -42,8 +49,10 @@ pub use crate::analysis::Analysis;
 pub use crate::completion::{Completion, CompletionKind, Completions};
 pub use crate::diagnostics::{Checked, Diagnostic, Effort};
 pub use crate::explain::{codes, explain};
+pub use crate::hints::{Hint, HintKinds};
 pub use crate::host::{Cancelled, Host, Position, Snapshot};
 pub use crate::hover::Hover;
+pub use crate::lenses::Lens;
 pub use crate::markup::{Block, Inline, plain_text};
 pub use crate::navigation::{
     Dependency, Destination, Fold, FoldKind, Handle, Jump, Value, WorkspaceSymbol,

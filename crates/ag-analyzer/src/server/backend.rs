@@ -169,6 +169,13 @@ impl LanguageServer for Backend {
         self.answer(params, handlers::navigation::declaration).await
     }
 
+    async fn goto_implementation(
+        &self,
+        params: lsp::GotoDefinitionParams,
+    ) -> Result<Option<lsp::GotoDefinitionResponse>> {
+        self.answer(params, handlers::navigation::implementations).await
+    }
+
     async fn references(&self, params: lsp::ReferenceParams) -> Result<Option<Vec<lsp::Location>>> {
         self.answer(params, handlers::navigation::references).await
     }
@@ -254,6 +261,13 @@ impl LanguageServer for Backend {
         self.answer(params, handlers::writing::rename).await?
     }
 
+    async fn formatting(
+        &self,
+        params: lsp::DocumentFormattingParams,
+    ) -> Result<Option<Vec<lsp::TextEdit>>> {
+        self.answer(params, handlers::writing::format).await
+    }
+
     async fn semantic_tokens_full(
         &self,
         params: lsp::SemanticTokensParams,
@@ -266,6 +280,17 @@ impl LanguageServer for Backend {
         params: lsp::SemanticTokensRangeParams,
     ) -> Result<Option<lsp::SemanticTokensRangeResult>> {
         self.answer(params, handlers::semantic_tokens::range).await
+    }
+
+    async fn inlay_hint(
+        &self,
+        params: lsp::InlayHintParams,
+    ) -> Result<Option<Vec<lsp::InlayHint>>> {
+        self.answer(params, handlers::annotations::hints).await
+    }
+
+    async fn code_lens(&self, params: lsp::CodeLensParams) -> Result<Option<Vec<lsp::CodeLens>>> {
+        self.answer(params, handlers::annotations::lenses).await
     }
 
     async fn code_action(

@@ -72,6 +72,7 @@ impl Capabilities {
             hover_provider: Some(true.into()),
             definition_provider: Some(OneOf::Left(true)),
             declaration_provider: Some(lsp::DeclarationCapability::Simple(true)),
+            implementation_provider: Some(true.into()),
             references_provider: Some(OneOf::Left(true)),
             document_highlight_provider: Some(OneOf::Left(true)),
             document_link_provider: Some(lsp::DocumentLinkOptions {
@@ -85,7 +86,10 @@ impl Capabilities {
             selection_range_provider: Some(true.into()),
             completion_provider: Some(handlers::writing::completion_capability()),
             rename_provider: Some(handlers::writing::rename_capability(self)),
+            document_formatting_provider: Some(OneOf::Left(true)),
             semantic_tokens_provider: Some(handlers::semantic_tokens::capability()),
+            inlay_hint_provider: Some(OneOf::Left(true)),
+            code_lens_provider: Some(lsp::CodeLensOptions { resolve_provider: None }),
             code_action_provider: Some(handlers::actions::capability(self)),
             execute_command_provider: Some(lsp::ExecuteCommandOptions {
                 commands: [handlers::actions::APPLY, handlers::visits::SHOW]

@@ -13,6 +13,7 @@ mod handlers;
 mod markdown;
 mod owner;
 mod publisher;
+mod refresh;
 mod session;
 mod transport;
 mod viewer;

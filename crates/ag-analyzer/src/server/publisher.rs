@@ -16,6 +16,7 @@ use tower_lsp::lsp_types::request::WorkDoneProgressCreate;
 use tower_lsp::lsp_types::{self as lsp, Url};
 
 use super::owner::Owner;
+use super::refresh::Refresher;
 use super::watcher::Watcher;
 use super::world::World;
 
@@ -53,7 +54,7 @@ pub(super) fn start(client: Client, owner: Owner, worlds: mpsc::Receiver<World>)
     let mut publisher = Publisher { client, runtime: Handle::current(), known, shown, stale };
     crate::spawn("publisher", move || {
         let (mut watcher, mut loading) = (Watcher::new(owner.clone()), None);
-        let mut folders = vec![];
+        let (mut folders, mut refresher) = (vec![], Refresher::default());
         while let Ok(first) = worlds.recv() {
             let world = worlds.try_iter().fold(first, |_, newer| newer);
             if folders != world.session.folders {
@@ -63,6 +64,7 @@ pub(super) fn start(client: Client, owner: Owner, worlds: mpsc::Receiver<World>)
             let round = || world.snapshot.cancellable(|_| publisher.round(&world));
             if !matches!(catch_unwind(AssertUnwindSafe(round)), Ok(Err(ag_ide::Cancelled))) {
                 drop(loading.take());
+                refresher.after_change(&world, &publisher.client, &publisher.runtime);
                 if watcher.follow(&world) {
                     owner.set_up(|state| state.reload_all());
                 }

@@ -11,6 +11,7 @@ use serde_json::Value;
 use tower_lsp::lsp_types::Url;
 
 use super::capabilities::Capabilities;
+use super::handlers::annotations::HintSettings;
 
 #[derive(Clone, Default)]
 pub(super) struct Session {
@@ -43,6 +44,8 @@ pub(super) struct Signals {
 pub(super) struct Settings {
     order: Option<Order>,
     levels: BTreeMap<String, Level>,
+    pub(super) inlay_hints: HintSettings,
+    pub(super) code_lens: Option<bool>,
 }
 
 impl Settings {

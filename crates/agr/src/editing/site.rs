@@ -37,8 +37,9 @@ pub(super) fn site(context: Context<'_>, file: FileId, offset: TextSize) -> Opti
     }
     let top_level = Site::Symbol { range, keywords: strings(KEYWORDS) };
     let Some(previous) = previous else { return Some(top_level) };
-    let is_new_line =
-        document.text[TextRange::new(previous.text_range().end(), range.start())].contains('\n');
+    // There is no gap where the cursor is inside an operator or a number.
+    let gap = document.text.get(previous.text_range().end().into()..range.start().into())?;
+    let is_new_line = gap.contains('\n');
     let around = |kind| previous.parent_ancestors().find(|it| it.kind() == kind);
     let is_open = |block: &Node| {
         token(block, K::LeftBrace).is_some_and(|it| it.text_range().end() <= range.start())

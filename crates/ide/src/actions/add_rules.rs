@@ -31,7 +31,8 @@ pub(super) fn offer(
             let copy_of = source.map(|(place, attribute)| named(place, attribute));
             Some(NewRule { target: named(place, attribute), copy_of })
         };
-        let rules: Vec<_> = missing.iter().filter_map(rule).collect();
+        let mut rules: Vec<_> = missing.iter().filter_map(rule).collect();
+        rules.sort_by_key(|rule| rule.target.place.is_lhs());
         view.front_end.add_rules(view.context(), production, &rules)
     };
     if let Some(action) = offers.add(title, edits) {

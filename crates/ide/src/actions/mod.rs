@@ -6,10 +6,15 @@ mod declare;
 mod pass_down;
 mod remove_attribute;
 mod replace;
+#[cfg(test)]
+mod tests;
 mod write_out;
 
-use ag_frontend::{Edit, Fix, Span};
+use std::cell::LazyCell;
 
+use ag_frontend::{Edit, Fix, Span, Target};
+
+use crate::names::entity;
 use crate::view::View;
 use crate::{Diagnostic, Effort, Position, Snapshot};
 
@@ -83,17 +88,24 @@ impl Snapshot {
     pub fn fixes(&self, span: Span, effort: Effort, resolve: Resolve<'_>) -> Vec<Action> {
         let views: Vec<_> = self.views_of(span.file).collect();
         let checks: Vec<_> = views.iter().map(|view| view.checked(effort).clone()).collect();
-        let shown = self.merge(&checks);
+        let shown = LazyCell::new(|| self.merge(&checks));
         let mut offers = Offers { resolve, mends: None, actions: vec![] };
         for (&view, check) in views.iter().zip(&checks) {
-            let around = view.productions_at(start_of(span));
+            let around = LazyCell::new(|| view.productions_at(start_of(span)));
+            let named = LazyCell::new(|| {
+                let references = view.name_at(start_of(span)).map_or(vec![], |(_, all)| all);
+                Vec::from_iter(references.iter().map(|it| entity(&it.target)))
+            });
             for diagnostic in &check.diagnostics {
                 let is_touched = diagnostic.span.file == span.file
                     && diagnostic.span.range.intersect(span.range).is_some();
                 for fix in &diagnostic.fixes {
-                    // A rule is missed where the others are written, not only at the header.
-                    let is_near = matches!(fix, Fix::AddRules { production, .. }
-                        if around.contains(production));
+                    let is_near = match *fix {
+                        // A rule is missed where the others are written, not only at the header.
+                        Fix::AddRules { production, .. } => around.contains(&production),
+                        Fix::RemoveAttribute(id) => named.contains(&Target::Attribute(id)),
+                        _ => false,
+                    };
                     if !is_touched && !is_near {
                         continue;
                     }
@@ -104,6 +116,7 @@ impl Snapshot {
                 }
             }
         }
+        offers.actions.sort_by_key(|action| !action.is_preferred);
         offers.actions
     }
 

@@ -1,7 +1,7 @@
 //! Pass an inherited attribute down from the ancestors that have it, through every production
 //! between. Where a path from the root meets no such ancestor, a placeholder starts the value.
 
-use ag_frontend::{Edit, NamedOccurrence, NewRule};
+use ag_frontend::{Edit, NamedOccurrence, NewRule, Usage};
 use ag_grammar::{AttributeId, Grammar, Kind, Occurrence, Place, ProductionId, SymbolId};
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
@@ -18,10 +18,10 @@ pub(super) fn offer(
     offers: &mut Offers<'_>,
 ) {
     let grammar = view.grammar;
-    let Some(route) = Route::to(grammar, grammar.productions[production].lhs, name) else { return };
+    let Some(route) = Route::to(view, grammar.productions[production].lhs, name) else { return };
     let from = &grammar.symbols[grammar.attributes[route.nearest].symbol].name;
     let to = &grammar.symbols[route.lacking[0]].name;
-    offers.add(format!("Pass `{name}` down from `{from}` to `{to}`"), || route.edits(view, name));
+    offers.defer(format!("Pass `{name}` down from `{from}` to `{to}`"), || route.edits(view, name));
 }
 
 struct Route {
@@ -33,15 +33,16 @@ struct Route {
 }
 
 impl Route {
-    fn to(grammar: &Grammar, needer: SymbolId, name: &str) -> Option<Route> {
-        let (parents, supplied) = (Parents::new(grammar), below_owners(grammar, name));
+    fn to(view: View<'_>, needer: SymbolId, name: &str) -> Option<Route> {
+        let grammar = view.grammar;
+        let (parents, supplied) = (Parents::new(grammar), below_owners(view, name));
         let (mut lacking, mut seen) = (vec![needer], FxHashSet::from_iter([needer]));
         let (mut children, mut nearest, mut next) = (vec![], None, 0);
         while let Some(&symbol) = lacking.get(next) {
             for &(production, place) in parents.of(symbol) {
                 children.push((production, place));
                 let parent = grammar.productions[production].lhs;
-                if let Some(owned) = inherited(grammar, parent, name) {
+                if let Some(owned) = owned(view, parent, name) {
                     nearest.get_or_insert(owned);
                 } else if supplied.contains(&parent) && seen.insert(parent) {
                     lacking.push(parent);
@@ -66,8 +67,7 @@ impl Route {
         for children in self.children.chunk_by(|a, b| a.0 == b.0) {
             let production = children[0].0;
             let parent = view.grammar.productions[production].lhs;
-            let has_it =
-                self.lacking.contains(&parent) || inherited(view.grammar, parent, name).is_some();
+            let has_it = self.lacking.contains(&parent) || owned(view, parent, name).is_some();
             let at = |place| NamedOccurrence { place, name: name.clone() };
             let rules: Vec<_> = (children.iter())
                 .filter(|&&(_, place)| !is_defined(&declared, production, place, name))
@@ -85,9 +85,28 @@ fn inherited(grammar: &Grammar, symbol: SymbolId, name: &str) -> Option<Attribut
     grammar.attributes_of(symbol, Kind::Inherited).find(|&it| grammar.attributes[it].name == name)
 }
 
-/// The symbols that inherit `name`, and all that they derive.
-fn below_owners(grammar: &Grammar, name: &str) -> FxHashSet<SymbolId> {
-    let owns = |&symbol: &SymbolId| inherited(grammar, symbol, name).is_some();
+/// What a symbol can hand to its children: an inherited attribute, or a synthesized one that
+/// needs nothing, such as a root's initial value.
+fn owned(view: View<'_>, symbol: SymbolId, name: &str) -> Option<AttributeId> {
+    let grammar = view.grammar;
+    inherited(grammar, symbol, name).or_else(|| {
+        let mut synthesized = grammar.attributes_of(symbol, Kind::Synthesized);
+        let own = synthesized.find(|&it| grammar.attributes[it].name == name)?;
+        let occurrence = Occurrence::Attribute(Place::LHS, own);
+        let is_at_hand = |&id: &ProductionId| {
+            let production = &grammar.productions[id];
+            let rule = production.rule_defining(occurrence).map(|it| &production.rules[it]);
+            rule.is_some_and(|rule| rule.prerequisites().next().is_none())
+                && view.front_end.spell(view.context(), id, occurrence, Usage::Read).is_some()
+        };
+        grammar.symbols[symbol].productions.iter().all(is_at_hand).then_some(own)
+    })
+}
+
+/// The symbols that own `name`, and all that they derive.
+fn below_owners(view: View<'_>, name: &str) -> FxHashSet<SymbolId> {
+    let grammar = view.grammar;
+    let owns = |&symbol: &SymbolId| owned(view, symbol, name).is_some();
     let mut stack: Vec<_> = grammar.symbols.indices().filter(owns).collect();
     let mut reached: FxHashSet<_> = stack.iter().copied().collect();
     while let Some(symbol) = stack.pop() {

@@ -16,7 +16,10 @@ pub(super) fn offer(
         (declaration, view.grammar.attributes[it].kind, view.grammar.attribute_label(it))
     };
     let (wanted, name) = (identity(&view, attribute), &view.grammar.attributes[attribute].name);
-    offers.add(format!("Remove `{}` and its rules", wanted.2), || {
+    if view.front_end.remove_attribute(view.context(), attribute).is_none() {
+        return;
+    }
+    offers.defer(format!("Remove `{}` and its rules", wanted.2), || {
         let mut edits = vec![];
         for sharer in sharers {
             let attributes = &sharer.grammar.attributes;

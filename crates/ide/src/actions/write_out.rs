@@ -1,6 +1,6 @@
 //! Write out a rule that the notation implies.
 
-use ag_frontend::{Origin, Target};
+use ag_frontend::Target;
 use ag_grammar::{Occurrence, ProductionId, RuleId};
 
 use super::Offers;
@@ -13,7 +13,7 @@ const LISTED_ANYWHERE: usize = 5;
 pub(super) fn offer(view: View<'_>, at: Position, offers: &mut Offers<'_>) {
     let [production] = view.productions_at(at)[..] else { return };
     let write = |rule| view.front_end.write_out(view.context(), production, rule);
-    let implied: Vec<_> = view.implied_rules(production).collect();
+    let implied = view.implied_rules(production);
     let mut chosen = implied.clone();
     if implied.len() > LISTED_ANYWHERE {
         let names = view.name_at(at).map_or(vec![], |(_, names)| names);
@@ -25,7 +25,7 @@ pub(super) fn offer(view: View<'_>, at: Position, offers: &mut Offers<'_>) {
     if implied.iter().filter(|&&rule| write(rule).is_some()).nth(1).is_some() {
         let name = &view.grammar.productions[production].name;
         offers.defer(format!("Write out all implied rules of `{name}`"), || {
-            view.if_harmless(implied.iter().filter_map(|&rule| write(rule)).flatten().collect())
+            view.if_harmless(view.front_end.write_out_all(view.context(), production, &implied)?)
         });
     }
 }
@@ -43,31 +43,5 @@ fn concerns(view: View<'_>, production: ProductionId, rule: RuleId, target: &Tar
             occurrences.any(|&it| view.name_of(production, it) == view.name_of(holder, named))
         }
         _ => false,
-    }
-}
-
-impl<'db> View<'db> {
-    /// The implied rules of a production that define something the user has a name for.
-    pub(crate) fn implied_rules(
-        &self,
-        production: ProductionId,
-    ) -> impl Iterator<Item = RuleId> + use<'db> {
-        let (view, rules) = (*self, &self.grammar.productions[production].rules);
-        rules.indices().filter(move |&rule| {
-            view.map.productions[production].rules[rule].origin != Origin::Written
-                && rules[rule].defines.iter().any(|&it| !view.is_transport(it))
-        })
-    }
-
-    /// `body.env = lhs.env` for a copy, and `lhs.errors by USE` for any other.
-    pub(crate) fn implied_text(&self, production: ProductionId, id: RuleId) -> String {
-        let rule = &self.grammar.productions[production].rules[id];
-        let label = |&it: &Occurrence| self.grammar.occurrence_label(production, it);
-        let defined = rule.defines.iter().map(label).collect::<Vec<_>>().join(", ");
-        match (&rule.uses[..], self.map.productions[production].rules[id].origin) {
-            ([source], _) if rule.is_copy => format!("{defined} = {}", label(source)),
-            (_, Origin::Implied(by)) => format!("{defined} by {}", by.replace('`', "")),
-            (_, Origin::Written) => defined,
-        }
     }
 }

@@ -239,3 +239,108 @@ impl<'db> Reads<'db> {
         all.filter(|it| it.file == rule.file && rule.range.contains_range(it.range)).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use expect_test::{Expect, expect};
+
+    use crate::samples::{AGR, LIDO, UUAG, at, lines};
+
+    fn check(sample: &str, cursor: &str, expect: Expect) {
+        let fixture = at(sample, cursor);
+        let (snapshot, mut shown) = (fixture.snapshot(), vec![]);
+        for value in snapshot.values_at(fixture.cursor()) {
+            shown.push(format!("{} ({})", value.name, value.detail));
+            let needs = snapshot.depends_on(&value.handle).into_iter().map(|it| ("needs", it));
+            let needers = snapshot.needed_by(&value.handle).into_iter().map(|it| ("serves", it));
+            for (how, it) in needs.chain(needers) {
+                shown.push(format!("  {how} {} ({})", it.value.name, it.value.detail));
+                shown.extend(it.reads.iter().map(|&read| format!("    {}", fixture.quote(read))));
+            }
+        }
+        expect.assert_eq(&lines(shown));
+    }
+
+    #[test]
+    fn agr() {
+        check(
+            AGR,
+            "let $0inner",
+            expect![[r#"
+            inner (in bind)
+              needs Expr.env (inherited)
+                main.agr:13: let inner = extend(Expr.«env», Expr1.val)
+              needs Expr.val (synthesized)
+                main.agr:13: let inner = extend(Expr.env, Expr1.«val»)
+              serves Expr.env (inherited)
+                main.agr:15: Expr2.env = «inner»
+        "#]],
+        );
+        check(
+            AGR,
+            "Args.$0env = Expr",
+            expect![[r#"
+            Args.env (inherited)
+              needs Expr.env (inherited)
+                lists.agr:2: Args.env = Expr.«env»
+              needs Args.env (inherited)
+                lists.agr:7: Args1.env = Args.«env»
+              serves Expr.env (inherited)
+                lists.agr:6: Expr.env = Args.«env»
+              serves Args.env (inherited)
+                lists.agr:7: Args1.env = Args.«env»
+        "#]],
+        );
+    }
+
+    #[test]
+    fn uuag_counts_implied_rules() {
+        check(
+            UUAG,
+            "@name @lhs.$0env",
+            expect![[r#"
+            Expr.env (inherited)
+              needs Args.env (inherited)
+              needs loc.inner (in Expr.Bind)
+                Main.ag:16: body.env  = @loc.«inner»
+              needs Expr.env (inherited)
+              serves loc.inner (in Expr.Bind)
+                Main.ag:15: | Bind  loc.inner = extend @lhs.«env» @value.val
+              serves Expr.env (inherited)
+              serves Expr.val (synthesized)
+                Main.ag:18: | Use   lhs.val   = case lookup @name @lhs.«env» of
+              serves Args.env (inherited)
+        "#]],
+        );
+    }
+
+    #[test]
+    fn lido_passes_through_remote_access() {
+        check(
+            LIDO,
+            "Use.$0val = Lookup",
+            expect![[r#"
+            Use.val (synthesized)
+              needs Scope.env (inherited)
+                uses.h:10: Use.val = Lookup(INCLUDING Scope.«env», Name);
+              serves Expr.val (synthesized)
+                uses.h:7: Expr.val = Use.«val»;
+              serves Print(Scope.val, Scope.count, CONSTITUENTS Use.va… (in prog)
+                main.lido:11: Print(Scope.val, Scope.count, CONSTITUENTS Use.«val» WITH (int, ADD, IDENTICAL, ZERO));
+        "#]],
+        );
+        check(
+            LIDO,
+            "Scope.$0env = Empty",
+            expect![[r#"
+            Scope.env (inherited)
+              needs .inner (in bind)
+                main.lido:18: Scope.env = .«inner»;
+              serves Use.val (synthesized)
+                uses.h:10: Use.val = Lookup(INCLUDING Scope.«env», Name);
+              serves .inner (in bind)
+                main.lido:17: .inner = Extend(INCLUDING Scope.«env», Expr[2].val);
+        "#]],
+        );
+    }
+}

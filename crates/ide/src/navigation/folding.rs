@@ -85,3 +85,65 @@ fn comment_runs(view: View<'_>, root: &AnyNode, text: &str) -> Vec<TextRange> {
     }
     runs
 }
+
+#[cfg(test)]
+mod tests {
+    use expect_test::{Expect, expect};
+
+    use crate::fixture::Fixture;
+    use crate::samples::{AGR, LIDO, UUAG, lines};
+
+    fn check(sample: &str, name: &str, expect: Expect) {
+        let fixture = Fixture::new(sample);
+        let text: Vec<_> = fixture.snapshot().text(fixture.file(name)).lines().collect();
+        let shown = fixture.snapshot().folds(fixture.file(name)).into_iter().map(|fold| {
+            let [first, last] =
+                [fold.first_line, fold.last_line].map(|it| text[it as usize].trim());
+            format!("{:?}: {first} … {last}", fold.kind)
+        });
+        expect.assert_eq(&lines(shown));
+    }
+
+    #[test]
+    fn agr() {
+        check(
+            AGR,
+            "main.agr",
+            expect![[r#"
+            Comment: // A program starts … // with no names.
+            Code: prog: Prog -> Expr { … }
+            Code: bind: Expr -> "let" Expr1 "in" Expr2 { … }
+        "#]],
+        );
+    }
+
+    #[test]
+    fn uuag() {
+        check(
+            UUAG,
+            "Main.ag",
+            expect![[r#"
+            Comment: -- A program starts … -- with no names.
+            Code: SEM Prog … lhs.total  = @body.count
+            Code: | Prog  body.env   = empty … lhs.total  = @body.count
+            Code: SEM Expr … lhs.count = @lhs.count + 1
+            Code: | Bind  loc.inner = extend @lhs.env @value.val … lhs.val   = @body.val
+            Code: | Use   lhs.val   = case lookup @name @lhs.env of … lhs.count = @lhs.count + 1
+        "#]],
+        );
+    }
+
+    #[test]
+    fn lido() {
+        check(
+            LIDO,
+            "main.lido",
+            expect![[r#"
+            Comment: /* A program starts … with no names. */
+            Code: RULE prog: Prog ::= Scope COMPUTE … END;
+            Code: RULE scope: Scope ::= Expr COMPUTE … END;
+            Code: RULE bind: Expr ::= 'let' Expr 'in' Scope COMPUTE … END;
+        "#]],
+        );
+    }
+}

@@ -20,3 +20,32 @@ impl Snapshot {
         links
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::Fixture;
+    use crate::samples::{AGR, LIDO, UUAG, changed};
+
+    fn links(sample: &str, name: &str) -> Vec<String> {
+        let fixture = Fixture::new(sample);
+        let (snapshot, file) = (fixture.snapshot(), fixture.file(name));
+        let show = |(range, to): (crate::TextRange, _)| {
+            let written = snapshot.text(file)[range].trim_matches('"');
+            assert_eq!(to, fixture.file(written));
+            written.to_owned()
+        };
+        snapshot.links(file).into_iter().map(show).collect()
+    }
+
+    #[test]
+    fn includes_lead_to_their_files() {
+        assert_eq!(links(AGR, "main.agr"), ["lists.agr"]);
+        assert_eq!(links(UUAG, "Main.ag"), ["Syntax.ag"]);
+        assert_eq!(links(LIDO, "main.lido"), ["uses.h"]);
+    }
+
+    #[test]
+    fn a_missing_file_has_no_link() {
+        assert!(links(&changed(UUAG, "\"Syntax", "\"Gone"), "Main.ag").is_empty());
+    }
+}

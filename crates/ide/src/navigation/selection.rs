@@ -26,3 +26,74 @@ impl Snapshot {
         ranges
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use expect_test::{Expect, expect};
+
+    use crate::samples::{AGR, LIDO, UUAG, at, lines};
+
+    fn check(sample: &str, cursor: &str, expect: Expect) {
+        let fixture = at(sample, cursor);
+        let text = fixture.snapshot().text(fixture.cursor().file);
+        let shown =
+            fixture.snapshot().selection_ranges(fixture.cursor()).into_iter().map(|range| {
+                let first = text[range].lines().next().unwrap_or_default();
+                format!("{first}{}", if text[range].contains('\n') { " …" } else { "" })
+            });
+        expect.assert_eq(&lines(shown));
+    }
+
+    #[test]
+    fn agr() {
+        check(
+            AGR,
+            "Expr.env, Ex$0pr1.val",
+            expect![[r#"
+            Expr
+            Expr1
+            Expr1.val
+            extend(Expr.env, Expr1.val)
+            let inner = extend(Expr.env, Expr1.val)
+            { …
+            "let" Expr1 "in" Expr2 { …
+            bind: Expr -> "let" Expr1 "in" Expr2 { …
+            import "lists.agr" …
+        "#]],
+        );
+    }
+
+    #[test]
+    fn uuag() {
+        check(
+            UUAG,
+            "@value.v$0al",
+            expect![[r#"
+            val
+            @value.val
+            extend @lhs.env @value.val
+            .inner = extend @lhs.env @value.val
+            loc.inner = extend @lhs.env @value.val
+            | Bind  loc.inner = extend @lhs.env @value.val …
+            SEM Expr …
+            INCLUDE "Syntax.ag" …
+        "#]],
+        );
+    }
+
+    #[test]
+    fn lido() {
+        check(
+            LIDO,
+            "Expr[2].v$0al",
+            expect![[r#"
+            val
+            Expr[2].val
+            Extend(INCLUDING Scope.env, Expr[2].val)
+            .inner = Extend(INCLUDING Scope.env, Expr[2].val);
+            RULE bind: Expr ::= 'let' Expr 'in' Scope COMPUTE …
+            #include "uses.h" …
+        "#]],
+        );
+    }
+}

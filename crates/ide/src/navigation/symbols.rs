@@ -78,3 +78,125 @@ fn distance(query: &str, name: &str) -> Option<u8> {
         query.chars().all(|wanted| letters.any(|letter| letter == wanted)).then_some(3)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use expect_test::{Expect, expect};
+
+    use crate::OutlineItem;
+    use crate::fixture::Fixture;
+    use crate::samples::{AGR, LIDO, UUAG, changed, lines};
+
+    fn check_outline(sample: &str, name: &str, expect: Expect) {
+        fn show(items: &[OutlineItem], depth: usize) -> String {
+            let item = |it: &OutlineItem| {
+                assert!(it.range.contains_range(it.name_range));
+                let line = format!("{:depth$}{:?} {} {}", "", it.kind, it.name, it.detail);
+                lines([line]) + &show(&it.children, depth + 2)
+            };
+            items.iter().map(item).collect()
+        }
+        let fixture = Fixture::new(sample);
+        expect.assert_eq(&show(&fixture.snapshot().outline(fixture.file(name)), 0));
+    }
+
+    fn check_search(sample: &str, query: &str, expect: Expect) {
+        let fixture = Fixture::new(sample);
+        let found = fixture.snapshot().workspace_symbols(query).into_iter();
+        let shown =
+            found.map(|it| format!("{:?} {} at {}", it.kind, it.name, fixture.show(it.span)));
+        expect.assert_eq(&lines(shown));
+    }
+
+    #[test]
+    fn outlines_beside_a_syntax_error() {
+        check_outline(
+            &changed(AGR, "empty()", "empty(,"),
+            "main.agr",
+            expect![[r#"
+            Terminal num token
+            Symbol Expr attr
+              Attribute env inh Env
+              Attribute val syn Int
+            Production prog Prog -> Expr
+              Attribute Expr.env
+              Attribute Prog.val
+            Production bind Expr -> "let" Expr1 "in" Expr2
+              Attribute inner
+              Attribute Expr1.env
+              Attribute Expr2.env
+              Attribute Expr.val
+            Production use Expr -> num
+              Attribute Expr.val
+        "#]],
+        );
+        check_outline(
+            &changed(UUAG, "body.count =", "body. ="),
+            "Main.ag",
+            expect![[r#"
+            Attribute Expr Args ATTR
+              Attribute env Env
+              Attribute count Int
+            Attribute Prog Expr Args ATTR
+              Attribute val Int
+            Attribute Prog ATTR
+              Attribute total Int
+            Symbol Prog SEM
+              Production Prog
+            Symbol Expr SEM
+              Production Bind
+              Production Use
+        "#]],
+        );
+        check_outline(
+            &changed(LIDO, "Empty();", "Empty(;"),
+            "main.lido",
+            expect![[r#"
+            Attribute env ATTR Env
+            Attribute val ATTR int
+            Attribute count CHAIN int
+            Production prog Prog ::= Scope
+              Attribute Scope.env
+              Attribute Scope.count
+            Production scope Scope ::= Expr
+              Attribute Scope.val
+            Production bind Expr ::= 'let' Expr 'in' Scope
+              Attribute .inner
+              Attribute Scope.env
+              Attribute Expr[1].val
+            Attribute inner ATTR Env
+        "#]],
+        );
+    }
+
+    #[test]
+    fn search_puts_the_closest_match_first() {
+        check_search(
+            AGR,
+            "args",
+            expect![[r#"
+            Symbol Args at lists.agr:5:7 "Args"
+            Attribute Args.env at lists.agr:2:8 "env"
+            Attribute Args.val at lists.agr:8:8 "val"
+        "#]],
+        );
+        check_search(
+            UUAG,
+            "EN",
+            expect![[r#"
+            Attribute Args.env at Main.ag:3:18 "env"
+            Attribute Expr.env at Main.ag:3:18 "env"
+            Production Expr.Bind at Syntax.ag:5:5 "Bind"
+            Attribute Expr.count at Main.ag:3:30 "count"
+        "#]],
+        );
+        check_search(
+            LIDO,
+            "count",
+            expect![[r#"
+            Attribute count at main.lido:4:7 "count"
+            Group Counted at uses.h:2:14 "Counted"
+        "#]],
+        );
+    }
+}

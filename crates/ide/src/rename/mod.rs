@@ -3,6 +3,9 @@
 //! every grammar keeps its structure.
 
 mod compare;
+#[cfg(test)]
+mod tests;
+mod unread;
 
 use ag_frontend::{Edit, NameKind, Origin, Severity, Sources, Span, Target};
 use rustc_hash::FxHashSet;
@@ -34,9 +37,15 @@ impl Snapshot {
         let mut spans = mentions.map(|&(span, _)| span).collect();
         self.sort_spans(&mut spans);
         self.refuse_generated(view, &spans, old)?;
+        if let Some(hidden) = reached.iter().find_map(|it| unread::mention(it.view, old)) {
+            let line = self.line_index(hidden.file).line_col(hidden.range.start()).line + 1;
+            let place = format!("{}:{line}", file_name(&self.db, hidden.file));
+            return Err(format!("a syntax error may hide a mention of `{old}` at {place}"));
+        }
 
         let edit = |Span { file, range }| Edit { file, range, text: new.to_owned() };
-        let edits: Vec<_> = spans.into_iter().map(edit).collect();
+        let edits = spans.into_iter().map(edit).collect();
+        let edits = view.front_end.keep_layout(view.context(), edits);
         let trial = Trial::new(view, &edits).ok_or("mentions of this name overlap")?;
         for grammar in &reached {
             verify(grammar, &trial, old, new).map_err(|why| match reached.len() {

@@ -1,6 +1,7 @@
 //! One module for each family of requests. A handler is a function of a `World` and the params.
 
 pub(super) mod actions;
+pub(super) mod annotations;
 pub(super) mod diagnostics;
 pub(super) mod hover;
 pub(super) mod navigation;

@@ -22,6 +22,15 @@ pub(in crate::server) fn declaration(
     Some(locations(world, jump, "/textDocument/declaration/linkSupport"))
 }
 
+pub(in crate::server) fn implementations(
+    world: &World,
+    params: &lsp::GotoDefinitionParams,
+) -> Option<lsp::GotoDefinitionResponse> {
+    let at = world.position(&params.text_document_position_params);
+    let jump = world.snapshot.implementations(at)?;
+    Some(locations(world, jump, "/textDocument/implementation/linkSupport"))
+}
+
 fn locations(world: &World, jump: Jump, link_support: &str) -> lsp::GotoDefinitionResponse {
     if !world.session.capabilities.has(link_support) {
         return jump.to.iter().filter_map(|it| world.location(it.name)).collect::<Vec<_>>().into();

@@ -1,6 +1,6 @@
 //! Completion, rename and formatting.
 
-use ag_ide::{CompletionKind, Kind, NameKind, TextRange};
+use ag_ide::{CompletionKind, Kind, NameKind, TextRange, TextSize};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{self as lsp, CompletionItemKind, OneOf};
 
@@ -74,4 +74,30 @@ pub(in crate::server) fn rename(
 ) -> Result<Option<lsp::WorkspaceEdit>> {
     let at = world.position(&params.text_document_position);
     Ok(world.workspace_edit(&world.snapshot.rename(at, params.new_name.trim()).map_err(refusal)?))
+}
+
+/// The style is fixed, so the client's options are not read.
+pub(in crate::server) fn format(
+    world: &World,
+    params: &lsp::DocumentFormattingParams,
+) -> Option<Vec<lsp::TextEdit>> {
+    let file = world.file(&params.text_document.uri);
+    let (new, lines) = (world.snapshot.format(file)?, world.lines(file));
+    if new == lines.text {
+        return Some(vec![]);
+    }
+    let (range, text) = changed_lines(lines.text, &new);
+    Some(vec![lsp::TextEdit::new(lines.range(range), text.to_owned())])
+}
+
+/// Leaves out the lines at both ends that stay, so that marks and cursors in them do too.
+fn changed_lines<'a>(old: &str, new: &'a str) -> (TextRange, &'a str) {
+    fn shared<'a>(pairs: impl Iterator<Item = (&'a str, &'a str)>) -> usize {
+        pairs.take_while(|(old, new)| old == new).map(|(line, _)| line.len()).sum()
+    }
+    let head = shared(old.split_inclusive('\n').zip(new.split_inclusive('\n')));
+    let (old, new) = (&old[head..], &new[head..]);
+    let tail = shared(old.split_inclusive('\n').rev().zip(new.split_inclusive('\n').rev()));
+    let range = TextRange::at(TextSize::new(head as u32), TextSize::of(&old[..old.len() - tail]));
+    (range, &new[..new.len() - tail])
 }
