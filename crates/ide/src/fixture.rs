@@ -72,6 +72,10 @@ impl Fixture {
         self.snapshot().file(&path(name))
     }
 
+    pub(crate) fn files(&self) -> &[FileId] {
+        &self.files
+    }
+
     pub(crate) fn cursor(&self) -> Position {
         self.cursor.expect("the fixture has no `$0`")
     }

@@ -17,6 +17,8 @@ mod hints;
 mod host;
 mod hover;
 mod implied;
+#[cfg(test)]
+mod incremental;
 mod lenses;
 mod markup;
 mod names;

@@ -1,7 +1,9 @@
 //! Hover on an attribute or a local: kind, visit, storage and why, and what it depends on.
 
+use std::collections::BTreeSet;
+
 use ag_frontend::{Origin, Reference, Target};
-use ag_grammar::{Occurrence, ProductionId, RuleId};
+use ag_grammar::{Occurrence, ProductionId, Rule, RuleId};
 use ag_storage::Entity;
 use rustc_hash::FxHashSet;
 
@@ -32,6 +34,7 @@ pub(super) fn hover(view: View<'_>, references: &[&Reference]) -> Option<Vec<Blo
     let rules = first.rules(view);
     blocks.extend(depends_on(view, first, &rules));
     blocks.extend(implied_rules(view, first));
+    blocks.extend(carriers(view, first.entity));
     blocks.extend(namesakes(view, others));
     blocks.extend(caveats(view));
     Some(blocks)
@@ -201,6 +204,31 @@ fn source_link(view: View<'_>, source: ValueSource) -> Vec<Inline> {
             [prose("the caller's "), vec![link]].concat()
         }
     }
+}
+
+/// Remote access reads a copy, whose storage is part of what the value costs.
+fn carriers(view: View<'_>, entity: Entity) -> Vec<Block> {
+    if is_transport(view, entity) {
+        return vec![];
+    }
+    let grammar = view.grammar;
+    let mut constructs = BTreeSet::new();
+    for (id, production) in grammar.productions.iter_enumerated() {
+        let reads = |rule: &&Rule| rule.uses.iter().any(|&it| Entity::of(id, it) == entity);
+        let defined = production.rules.iter().filter(reads).flat_map(|rule| &rule.defines);
+        let attributes = defined.filter_map(|it| Some(&grammar.attributes[it.attribute()?]));
+        constructs.extend(attributes.filter_map(|it| it.transports.as_ref()));
+    }
+    constructs.retain(|construct| construct.contains(&entity.label(grammar)));
+    let describe = |construct| {
+        let carriers = grammar.attributes.iter_enumerated();
+        let carriers = carriers.filter(|(_, it)| it.transports.as_ref() == Some(construct));
+        let classes: BTreeSet<_> =
+            carriers.map(|(id, _)| view.allocation().attributes[id].storage.name()).collect();
+        let classes = classes.into_iter().map(|class| vec![Inline::Strong(class.to_owned())]);
+        sentence(&format!("Carried by `{construct}`: "), enumeration(classes, MOST_NAMES))
+    };
+    constructs.into_iter().take(MOST_RULES).map(describe).collect()
 }
 
 /// One declaration or rule can serve many symbols, each with storage of its own.
