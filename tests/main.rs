@@ -7,5 +7,6 @@ mod check;
 mod explanations;
 mod features;
 mod fmt;
+mod lido;
 mod protocol;
 mod server;

@@ -15,6 +15,8 @@ pub struct SourceMap {
     /// Every name that resolves. A name that means several things (a rule for many productions,
     /// a declaration for many symbols) has one entry for each, with the same anchor.
     pub references: Vec<Reference>,
+    /// Each class of symbols, with the nonterminals that inherit it.
+    pub classes: Vec<(SmolStr, Vec<SymbolId>)>,
 }
 
 #[derive(Debug, Clone)]

@@ -17,6 +17,11 @@ impl Snapshot {
         if let Some(reason) = own.provisional_plans() {
             return Err(format!("there is no certain order to export: {reason}"));
         }
+        if ag_lido::has_bottom_up_phase(own.lowered) {
+            return Err(
+                "the order cannot be exported: for `BOTTOMUP`, LIGA needs one of its own".into()
+            );
+        }
         let wide = self.view(&ag_lido::as_liga_expands(unit));
         let view = if wide.provisional_plans().is_none() { wide } else { own };
         let poll = || view.db.unwind_if_revision_cancelled();

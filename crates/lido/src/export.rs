@@ -15,6 +15,11 @@ pub fn as_liga_expands(unit: &Unit) -> Unit {
     Unit { flags: [&unit.flags[..], &[LIKE_LIGA.into()]].concat(), ..unit.clone() }
 }
 
+/// Whether LIGA adds a phase for `BOTTOMUP` computations, which our plans do not have.
+pub fn has_bottom_up_phase(lowered: &Lowered) -> bool {
+    Written::of(lowered).is_some_and(|written| written.record.has_bottom_up)
+}
+
 /// Whether a `.ctl` file can speak of the attribute.
 pub fn is_controllable(lowered: &Lowered, attribute: AttributeId) -> bool {
     Written::of(lowered).is_some_and(|written| written.control_attribute(attribute).is_some())

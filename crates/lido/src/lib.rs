@@ -16,7 +16,7 @@ use ag_frontend::{
 };
 use ag_syntax::{Kind, Tree, rowan};
 
-pub use crate::export::{as_liga_expands, control_options, is_controllable};
+pub use crate::export::{as_liga_expands, control_options, has_bottom_up_phase, is_controllable};
 use crate::syntax::kind::SyntaxKind;
 
 pub struct Lido;

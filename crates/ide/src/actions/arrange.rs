@@ -8,7 +8,13 @@ use crate::trial::Trial;
 use crate::view::View;
 
 pub(super) fn offer(view: View<'_>, offers: &mut Offers<'_>) {
-    offers.defer("Add ordering constraints that make the grammar ordered".into(), || edits(view));
+    let title = "Add ordering constraints that make the grammar ordered".into();
+    // No option can name the attributes of a remote access, so there may well be no edit.
+    if view.grammar.attributes.iter().any(|attribute| attribute.transports.is_some()) {
+        offers.add(title, || edits(view));
+    } else {
+        offers.defer(title, || edits(view));
+    }
 }
 
 /// Only edits that have been seen to work, by reading the edited text again.

@@ -60,12 +60,21 @@ fn name(view: View<'_>, references: &[&Reference]) -> Option<Vec<Block>> {
         Target::Child(id, place) => {
             Some(symbol::hover(view, view.grammar.productions[id].symbol_at(place)))
         }
+        Target::Other(NameKind::Group, ref name, _) => class(view, name),
         Target::Other(NameKind::Terminal, ref name, _) => Some(vec![Block::Paragraph(vec![
             Inline::Code(name.to_string()),
             Inline::Text(" terminal · its value is always at hand".to_owned()),
         ])]),
         _ => None,
     })
+}
+
+fn class(view: View<'_>, name: &str) -> Option<Vec<Block>> {
+    let (_, heirs) = view.map.classes.iter().find(|(class, _)| class == name)?;
+    let heirs: Vec<_> = heirs.iter().map(|&heir| &*view.grammar.symbols[heir].name).collect();
+    let heirs = if heirs.is_empty() { "no nonterminal".to_owned() } else { heirs.join(", ") };
+    let text = format!(" class · inherited by {heirs}");
+    Some(vec![Block::Paragraph(vec![Inline::Code(name.to_owned()), Inline::Text(text)])])
 }
 
 /// A production need not have a name to hover on: its arrow serves.

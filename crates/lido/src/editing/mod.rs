@@ -148,6 +148,14 @@ fn spell(
             _ if defines => format!("HEAD.{name}"),
             _ => format!("TAIL.{name}"),
         }),
-        Some(access) => (place == Place::LHS && !is_output && !defines).then(|| access.to_string()),
+        Some(access) => {
+            (place == Place::LHS && !is_output && !defines).then(|| without_count(access).into())
+        }
     }
+}
+
+/// `INCLUDING Block.env (2)` as it is written.
+fn without_count(label: &str) -> &str {
+    let is_count = |rest: &str| rest.starts_with(|c: char| c.is_ascii_digit());
+    label.rsplit_once(" (").filter(|(_, rest)| is_count(rest)).map_or(label, |(access, _)| access)
 }

@@ -91,7 +91,8 @@ pub(super) fn site(context: Context<'_>, file: FileId, offset: TextSize) -> Opti
     let is_other = |class: &&SmolStr| word.as_ref().is_none_or(|word| word.text() != *class);
     let classes = || {
         written
-            .record
+            .lowered
+            .map
             .classes
             .iter()
             .map(|(class, _)| class)
@@ -243,7 +244,7 @@ fn remote_attributes(written: Written<'_>) -> Vec<String> {
     for (id, symbol) in written.lowered.grammar.symbols.iter_enumerated() {
         words.extend(attributes(written, id).map(|it| format!("{}.{}", symbol.name, it.name)));
     }
-    for (class, heirs) in &written.record.classes {
+    for (class, heirs) in &written.lowered.map.classes {
         words.extend(
             common_attributes(written, heirs).iter().map(|it| format!("{class}.{}", it.name)),
         );
@@ -252,7 +253,7 @@ fn remote_attributes(written: Written<'_>) -> Vec<String> {
 }
 
 fn own_attributes(written: Written<'_>, name: &str, usage: Usage) -> Vec<String> {
-    let class = written.record.classes.iter().find(|(class, _)| class == name);
+    let class = written.lowered.map.classes.iter().find(|(class, _)| class == name);
     let symbol =
         Vec::from_iter(written.lowered.grammar.symbols.position(|symbol| symbol.name == name));
     let mut words = vec![];

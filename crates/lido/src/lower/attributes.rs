@@ -9,6 +9,7 @@ use ag_grammar::{AttributeId, Kind, SymbolId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
+use super::output::change_to;
 use super::{Lowering, Step, TYPE_CONFLICT};
 use crate::syntax::ast::{Access, Computation, Context, Holder, Mode, Name, Source, TypedNames};
 
@@ -46,8 +47,9 @@ impl<'a> Lowering<'a> {
     pub(super) fn declare_attributes(&mut self) -> Step {
         self.collect_defaults();
         self.declare_chains();
+        let mut yielding = vec![];
         for symbol in self.symbols.indices() {
-            self.declare_by_symbol_blocks(symbol);
+            self.declare_by_symbol_blocks(symbol, &mut yielding);
             self.out.within_limit()?;
         }
         for production in self.shapes.indices() {
@@ -62,6 +64,11 @@ impl<'a> Lowering<'a> {
                 }
             }
             self.out.within_limit()?;
+        }
+        for (symbol, name) in yielding {
+            if !self.attribute_named.contains_key(&(symbol, &*name.text)) {
+                self.declare(symbol, name, Kind::Inherited);
+            }
         }
         self.check_kindless();
         Ok(())
@@ -115,7 +122,12 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn declare_by_symbol_blocks(&mut self, symbol: SymbolId) {
+    /// `yielding` gets what a class declares inherited for a symbol that may turn out to be the root.
+    fn declare_by_symbol_blocks(
+        &mut self,
+        symbol: SymbolId,
+        yielding: &mut Vec<(SymbolId, &'a Name)>,
+    ) {
         let lineage = self.symbols[symbol].lineage.iter();
         let blocks = lineage.flat_map(|&id| self.entities[id].blocks.iter().map(move |&b| (id, b)));
         let blocks: Vec<_> = blocks.collect();
@@ -139,6 +151,14 @@ impl<'a> Lowering<'a> {
             let turns = is_class && Some(symbol) == self.root;
             for (name, kind) in declared.chain(marked) {
                 self.out.spend(1);
+                if is_class
+                    && kind == Kind::Inherited
+                    && self.root.is_none()
+                    && self.out.parents[symbol].is_empty()
+                {
+                    yielding.push((symbol, name));
+                    continue;
+                }
                 self.declare(symbol, name, if turns { Kind::Synthesized } else { kind });
                 if let Some(&id) = self.attribute_named.get(&(symbol, &*name.text)) {
                     self.facts(id).is_from_class |= is_class;
@@ -260,7 +280,10 @@ impl<'a> Lowering<'a> {
                 "nothing tells the kind of `{0}`: write `SYNT.{0}` or `INH.{0}`",
                 name.text
             );
-            self.out.error(Code::UNDEFINED_ATTRIBUTE, name.anchor, message);
+            let mut error = Diagnostic::error(Code::UNDEFINED_ATTRIBUTE, name.anchor, message);
+            let marked = ["SYNT", "INH"].map(|kind| format!("{kind}.{}", name.text));
+            error.fixes.extend(marked.map(|text| change_to(target.whole, text)));
+            self.out.report(error);
         }
         let id = self.attribute(symbol, name)?;
         Some(self.grammar().attributes[id].kind == Kind::Inherited)

@@ -21,7 +21,7 @@ struct Need {
 
 impl Lowering<'_> {
     pub(super) fn check_bottom_up(&mut self) -> Step {
-        let marked = std::mem::take(&mut self.computations.bottom_up);
+        let marked = self.computations.bottom_up.clone();
         if marked.is_empty() {
             return Ok(());
         }

@@ -12,7 +12,7 @@ use smol_str::format_smolstr;
 
 use super::attributes::{VOID, declared_names};
 use super::computations::Site;
-use super::output::Transport;
+use super::output::{Transport, add_declaration};
 use super::symbol_computations::UPPER_CHAIN;
 use super::{CHAIN_START, Lowering, Step};
 use crate::syntax::ast::{Access, Holder, Mode, Name};
@@ -80,7 +80,8 @@ impl<'a> Lowering<'a> {
             self.check_same_type(first, declared);
             self.add_chain(
                 declared.name,
-                declared.group.type_name.clone().filter(|name| name != VOID),
+                Some(declared.group.type_name.clone().unwrap_or_default())
+                    .filter(|name| name != VOID),
             );
         }
         let in_symbols =
@@ -415,7 +416,10 @@ impl<'a> Lowering<'a> {
                 false => format!("the chain `{name}` is not started above this in every tree"),
             };
             let advice = format!("a rule or symbol above it needs `CHAINSTART HEAD.{name} = ...;`");
-            errors.push(Diagnostic::error(CHAIN_START, anchor, message).with_note(advice));
+            let root = self.symbol_name(self.grammar().roots[0]);
+            let start = format!("SYMBOL {root} COMPUTE CHAINSTART HEAD.{name} = 0; END;");
+            let error = Diagnostic::error(CHAIN_START, anchor, message).with_note(advice);
+            errors.push(error.with_fix(add_declaration(anchor, &start)));
         }
         let mut starts: Vec<_> = chain.starts.iter().filter(|(_, start)| start.0 > FIRST).collect();
         starts.sort_by_key(|(production, _)| **production);

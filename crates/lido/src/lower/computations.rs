@@ -10,10 +10,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
 use super::attributes::GENERATED_TREE;
+use super::output::change_to;
 use super::symbol_computations::{NAMED_HOLDER, RULE_ATTRIBUTE};
 use super::tree_grammar::{EntityId, Misfit};
 use super::{INVALID_COMPUTATION, Lowering, Step, TYPE_CONFLICT};
 use crate::syntax::ast::{Access, Computation, Holder, Mode, Name, SymbolRef};
+
+const OFFERED_INDICES: usize = 5;
 
 /// The production that executes a computation, and how it came there.
 #[derive(Clone, Copy)]
@@ -265,8 +268,15 @@ impl<'a> Lowering<'a> {
             }
             Err(Misfit::Absent) => format!("`{text}` does not occur in this rule"),
         };
-        let error = Diagnostic::error(Code::UNDEFINED_SYMBOL, name.anchor, message);
-        self.out.report(self.out.suggest(error, name, shape.places.keys().copied()));
+        let mut error = Diagnostic::error(Code::UNDEFINED_SYMBOL, name.anchor, message);
+        if let (Some(places), None) = (shape.places.get(&**text), symbol.index) {
+            let indexed =
+                (1..=places.len().min(OFFERED_INDICES)).map(|index| format!("{text}[{index}]"));
+            error.fixes.extend(indexed.map(|text| change_to(name.anchor, text)));
+            self.out.report(error);
+        } else {
+            self.out.report(self.out.suggest(error, name, shape.places.keys().copied()));
+        }
         None
     }
 

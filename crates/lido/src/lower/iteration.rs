@@ -1,14 +1,14 @@
-//! Keeps alive what the rounds of an `UNTIL ... ITERATE` read again.
+//! Keeps in the tree what the rounds of an `UNTIL ... ITERATE` touch.
 //!
 //! The loop is one rule that reads the iterated attribute and redefines nothing, so it makes no
-//! cycle. Each round executes again whatever depends on that attribute. Values that such a
-//! computation reads and no round computes anew must outlast their last use in a single pass, so
-//! they are marked as read across the cycle, which keeps them in the tree.
+//! cycle. Each round executes again whatever depends on that attribute. Lifetimes are those of a
+//! single pass, so a value that such a computation reads could be gone, and one that it defines
+//! could overwrite another. Both are marked as crossing the cycle, which keeps them in the tree.
 
 use ag_grammar::{AttributeId, Occurrence, Place, ProductionId, RuleId};
 use rustc_hash::FxHashSet;
 
-use super::{Lowering, Step};
+use super::{Lowering, Step, TooLarge};
 
 /// What each round computes anew. Below the loop, an attribute counts if it does in any context.
 #[derive(Default)]
@@ -24,24 +24,34 @@ impl Lowering<'_> {
             let children = self.grammar().productions[production].children.iter();
             let below = self.productions_below(children.map(|child| child.symbol).collect());
             let range = [vec![production], below].concat();
-            let rules = self.repeated_rules(&range, rule, iterated)?;
-            for (production, rule, invariants) in rules {
-                let lazy = &mut self.out.grammar.productions[production].rules[rule].lazy;
-                lazy.extend(invariants);
-                lazy.sort_unstable();
-                lazy.dedup();
+            let repeated = self.repeated_rules(&range, rule, iterated)?;
+            let rules = repeated.iter().map(|&(at, id)| &self.grammar().productions[at].rules[id]);
+            let read: FxHashSet<_> =
+                rules.flat_map(|rule| rule.uses.iter().filter_map(|it| it.attribute())).collect();
+            for (production, id) in repeated {
+                let rule = &self.grammar().productions[production].rules[id];
+                let unread = rule
+                    .defines
+                    .iter()
+                    .filter(|it| it.attribute().is_none_or(|it| !read.contains(&it)));
+                let touched = rule.uses.iter().chain(unread).copied();
+                let mut touched: Vec<_> =
+                    touched.filter(|&it| self.out.has_value(production, it)).collect();
+                touched.sort_unstable();
+                touched.dedup();
+                self.out.grammar.productions[production].rules[id].lazy = touched;
             }
         }
         Ok(())
     }
 
-    /// Each rule that a round repeats, with the values it reads that no round renews.
+    /// Each rule that a round repeats, the loop's own among them.
     fn repeated_rules(
         &self,
         range: &[ProductionId],
         the_loop: RuleId,
         iterated: Occurrence,
-    ) -> Result<Vec<(ProductionId, RuleId, Vec<Occurrence>)>, super::TooLarge> {
+    ) -> Result<Vec<(ProductionId, RuleId)>, TooLarge> {
         let productions = &self.grammar().productions;
         let mut renewed = Renewed::default();
         renewed.insert(true, range[0], iterated);
@@ -67,17 +77,7 @@ impl Lowering<'_> {
                 break;
             }
         }
-        let invariants = |(position, id): (usize, RuleId)| {
-            let production = range[position];
-            let uses = productions[production].rules[id].uses.iter().copied();
-            (
-                production,
-                id,
-                uses.filter(|&used| !renewed.contains(position == 0, production, used)).collect(),
-            )
-        };
-        // The loop's own rule ends last, so what it reads lives long enough as it is.
-        Ok(repeated.into_iter().filter(|&rule| rule != (0, the_loop)).map(invariants).collect())
+        Ok(repeated.into_iter().map(|(position, id)| (range[position], id)).collect())
     }
 }
 

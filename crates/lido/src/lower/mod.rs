@@ -179,11 +179,17 @@ impl<'a> Lowering<'a> {
         self.expand_includings()?;
         self.expand_constituents()?;
         self.check_production_sizes()?;
+        self.out.tell_transports_apart();
         self.protect_iterations()?;
         self.check_bottom_up()?;
         self.check_completeness()?;
         self.wait_for_generated_trees();
         self.resolve_remaining_names()
+    }
+
+    /// Whether a syntax error may have cost a declaration or cut a production short.
+    fn is_damaged(&self) -> bool {
+        self.parts.iter().any(|part| part.damaged)
     }
 
     fn grammar(&self) -> &Grammar {

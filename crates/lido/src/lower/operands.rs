@@ -7,6 +7,7 @@ use smol_str::SmolStr;
 
 use super::attributes::GENERATED_TREE;
 use super::computations::{Instance, Site};
+use super::output::add_declaration;
 use super::tree_grammar::{Entity, Misfit};
 use super::{Lowering, REMOTE_ACCESS, Step, TYPE_CONFLICT, VOID_VALUE};
 use crate::syntax::ast::{
@@ -50,6 +51,7 @@ impl<'a> Lowering<'a> {
         let mut rule = Rule { defines: instance.target.into_iter().collect(), ..Rule::default() };
         let mut iterations = vec![];
         for &(site, computation) in &instance.parts {
+            let reported = self.out.diagnostics.len();
             let iterated = self.iterated(site, computation);
             iterations.extend(iterated);
             let has_value = |of: Option<_>| of.is_some_and(|of| self.out.has_value(production, of));
@@ -83,6 +85,9 @@ impl<'a> Lowering<'a> {
                     let is_used = wants_value && self.out.has_value(production, occurrence);
                     if is_used { rule.uses.push(occurrence) } else { rule.after.push(occurrence) }
                 }
+            }
+            if computation.is_faulty {
+                self.out.diagnostics.truncate(reported);
             }
         }
         remove_repeats(&mut rule);
@@ -234,11 +239,11 @@ impl<'a> Lowering<'a> {
         }
         let message = format!("`{}` has the type `VOID`, and its value is needed here", name.text);
         let error = Diagnostic::error(VOID_VALUE, name.anchor, message);
-        let advice = format!(
-            "an attribute is `VOID` until it is given a type, as by `ATTR {}: int;`",
-            name.text
-        );
-        self.out.report(if is_declared { error } else { error.with_note(advice) });
+        let declaration = format!("ATTR {}: int;", name.text);
+        let advice =
+            format!("an attribute is `VOID` until it is given a type, as by `{declaration}`");
+        let fix = add_declaration(name.anchor, &declaration);
+        self.out.report(if is_declared { error } else { error.with_note(advice).with_fix(fix) });
     }
 
     fn check_bare(&mut self, site: Site, symbol: &SymbolRef) {

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use ag_frontend::{
-    Anchor, AttributeSource, Code, Diagnostic, Origin, Reference, Role, RuleSource, SourceMap,
+    Anchor, AttributeSource, Code, Diagnostic, Fix, Origin, Reference, Role, RuleSource, SourceMap,
     Target, limits,
 };
 use ag_grammar::{
@@ -128,6 +128,28 @@ impl Output {
         id
     }
 
+    /// Where a symbol has several attributes for one construct, their labels must differ too.
+    pub(super) fn tell_transports_apart(&mut self) {
+        for symbol in &self.grammar.symbols {
+            let mut firsts = FxHashMap::default();
+            let mut alike = FxHashSet::default();
+            for &id in &symbol.attributes {
+                let Some(label) = &self.grammar.attributes[id].transports else { continue };
+                let first = *firsts.entry(label).or_insert(id);
+                alike.extend([first, id].into_iter().filter(|_| first != id));
+            }
+            for id in alike {
+                let attribute = &mut self.grammar.attributes[id];
+                let label = attribute.label();
+                attribute.transports = Some(match attribute.kind {
+                    _ if attribute.name.starts_with(label) => attribute.name.clone(),
+                    Kind::Inherited => format_smolstr!("{label} (in)"),
+                    Kind::Synthesized => format_smolstr!("{label} (out)"),
+                });
+            }
+        }
+    }
+
     pub(super) fn add_rule(
         &mut self,
         production: ProductionId,
@@ -171,4 +193,14 @@ impl Transport {
             None => Rule { defines: [target].into(), after: vec![source], ..Rule::default() },
         }
     }
+}
+
+/// Puts a declaration at the top of the file in which `near` lies.
+pub(super) fn add_declaration(near: Anchor, declaration: &str) -> Fix {
+    let edits = vec![(Anchor::start_of(near.file, near.dialect), format!("{declaration}\n"))];
+    Fix::Rewrite { title: format!("Add `{declaration}`"), edits }
+}
+
+pub(super) fn change_to(anchor: Anchor, text: String) -> Fix {
+    Fix::Replace { title: format!("Change to `{text}`"), anchor, text }
 }

@@ -11,12 +11,12 @@ use super::arrange::{CHAIN_SUFFIXES, LIST_PREFIX};
 #[derive(Debug, Default)]
 pub(crate) struct Record {
     pub rules: IndexVec<ProductionId, RuleForm>,
-    /// Each class, with the nonterminals that inherit it.
-    pub classes: Vec<(SmolStr, Vec<SymbolId>)>,
+
     /// Sorted.
     pub chains: Vec<SmolStr>,
     /// What `ATTR` declares, sorted.
     pub types: Vec<(SmolStr, SmolStr)>,
+    pub has_bottom_up: bool,
     /// For each symbol that stands for the elements of a list, the list.
     lists: IndexVec<SymbolId, Option<SymbolId>>,
 }
@@ -40,15 +40,16 @@ impl Lowering<'_> {
         for (shape, production) in self.shapes.iter().zip(&self.grammar().productions) {
             lists[production.lhs] = shape.list.map(|list| self.grammar().productions[list].lhs);
         }
-        let classes = self.entities.iter().filter(|it| it.symbol.is_none() && !it.is_terminal());
+
         let types = self.defaults.attrs.values();
         let types =
             types.filter_map(|it| Some((it.name.text.clone(), it.group.type_name.clone()?)));
         let mut record = Record {
             rules: self.shapes.iter().map(form).collect(),
-            classes: classes.map(|class| (class.name.text.clone(), class.heirs.clone())).collect(),
+
             chains: self.chains.names().map(SmolStr::new).collect(),
             types: types.collect(),
+            has_bottom_up: !self.computations.bottom_up.is_empty(),
             lists,
         };
         record.chains.sort_unstable();

@@ -23,6 +23,8 @@ impl<'a> Lowering<'a> {
                 }
             }
         }
+        let classes = self.entities.iter().filter(|it| it.symbol.is_none() && !it.is_terminal());
+        self.out.map.classes = classes.map(|it| (it.name.text.clone(), it.heirs.clone())).collect();
         for block in self.each(|part| &part.symbols) {
             self.resolve_in_symbol_block(block)?;
         }

@@ -4,11 +4,12 @@
 //! the absence of something is no error. The project may say so, and the text may show it: a class
 //! that nothing defines, a nonterminal without rules, several roots.
 
-use ag_frontend::{Anchor, Code, Diagnostic, Fix, Severity, did_you_mean};
+use ag_frontend::{Anchor, Code, Diagnostic, Severity, did_you_mean};
 
 use ag_grammar::ProductionId;
 use rustc_hash::FxHashSet;
 
+use super::output::change_to;
 use super::tree_grammar::Entity;
 use super::{INCOMPLETE, Lowering, ROOT_SYMBOL, listing};
 use crate::syntax::ast::{Name, SymbolRole};
@@ -33,11 +34,7 @@ struct Symptoms<'a> {
 impl<'a> Lowering<'a> {
     pub(super) fn judge_sight(&mut self) {
         for anchor in self.each(|part| &part.outdated) {
-            let fix = Fix::Replace {
-                title: "Change to `SYMBOL`".into(),
-                anchor: *anchor,
-                text: "SYMBOL".into(),
-            };
+            let fix = change_to(*anchor, "SYMBOL".into());
             let message = "LIGA no longer takes `NONTERM`: write `SYMBOL`";
             self.out.report(Diagnostic::error(Code::SYNTAX, *anchor, message).with_fix(fix));
         }
@@ -49,7 +46,7 @@ impl<'a> Lowering<'a> {
         }
 
         let settings = self.settings;
-        let is_damaged = self.parts.iter().any(|part| part.damaged);
+        let is_damaged = self.is_damaged();
         let any_text = !settings.unseen_text.is_empty();
         let any_classes = any_text || !settings.unseen_classes.is_empty();
         let any_rules = any_text || !settings.unseen_rules.is_empty();

@@ -14,7 +14,8 @@ impl<'a> Lowering<'a> {
     pub(super) fn check_symbol_computations(&mut self) {
         for id in self.entities.indices() {
             let blocks = self.entities[id].blocks.iter();
-            let computations: Vec<_> = blocks.flat_map(|block| block.computations()).collect();
+            let computations: Vec<_> =
+                blocks.flat_map(|block| block.computations()).filter(|it| !it.is_faulty).collect();
             for access in computations.iter().flat_map(|computation| computation.accesses()) {
                 self.check_holder(access);
             }

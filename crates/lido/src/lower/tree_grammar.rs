@@ -109,7 +109,8 @@ impl<'a> Lowering<'a> {
         for shape in shapes {
             let block = shape.blocks[0];
             let first = *first_rules.entry(&block.lhs.text).or_insert(block);
-            if !std::ptr::eq(first, block) && (first.is_list || block.is_list) {
+            if !std::ptr::eq(first, block) && (first.is_list || block.is_list) && !self.is_damaged()
+            {
                 let message =
                     format!("`{}` is a list, so it can have no other rule", block.lhs.text);
                 // LIGA overlooks it between unnamed lists.
@@ -152,7 +153,9 @@ impl<'a> Lowering<'a> {
                 if signatures[first] != *signature {
                     let message = format!("the rule `{}` already has another production", own.text);
                     let error = Diagnostic::error(Code::DUPLICATE_DECLARATION, own.anchor, message);
-                    self.out.report(error.with_related(blocks[first].production, "this one"));
+                    if !self.is_damaged() {
+                        self.out.report(error.with_related(blocks[first].production, "this one"));
+                    }
                     name = None;
                 }
             } else if let Some(names) = names_of.get(&**signature) {
@@ -242,7 +245,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn check_roles(&mut self) {
-        let is_damaged = self.parts.iter().any(|part| part.damaged);
+        let is_damaged = self.is_damaged();
         for entity in &self.entities {
             let text = &entity.name.text;
             let mut conflict = |anchor, message: String| {
@@ -357,7 +360,7 @@ impl<'a> Lowering<'a> {
         let block = shape.blocks[0];
         let (signature, list) = (block.signature().into(), &block.lhs.text);
         let mut production = self.begin_production(&mut shape, &signature);
-        let (name, all) = (production.name.clone(), format_smolstr!("elements of {list}"));
+        let all = format_smolstr!("elements of {list}");
         let mut others = self.grammar().symbols[production.lhs].productions.iter();
         let shared = others
             .find(|&&it| self.shapes[it].is_list())
@@ -377,14 +380,13 @@ impl<'a> Lowering<'a> {
             };
             let (element, rest) = (&element.text, format_smolstr!("rest of {list}"));
             let signature = format_smolstr!("{all} ::= {element}, {rest}");
-            let name = format_smolstr!("{name} (at {element})");
+            let name = format_smolstr!("{element} in {list}");
             let mut step = Production::new(name, elements, all.clone());
             let places = [step.add_child(element.clone(), symbol), step.add_child(rest, elements)];
             self.add_production(step, implied(), signature, places.map(Piece::Child).into());
         }
         if shared.is_none() {
-            let end =
-                Production::new(format_smolstr!("{name} (at the end)"), elements, all.clone());
+            let end = Production::new(format_smolstr!("end of {list}"), elements, all.clone());
             self.add_production(end, implied(), format_smolstr!("{all} ::="), vec![]);
         }
     }

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use ag_frontend::{Code, Diagnostic, Fix, did_you_mean};
+use ag_frontend::{Code, Diagnostic, Fix};
 use ag_grammar::{Kind, SymbolId};
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
+use super::output::change_to;
 use crate::syntax::ast::{Access, Name};
 
 /// Shorter names are too often one letter from another, such as `Env` and `End`.
@@ -58,7 +59,7 @@ impl<'a> Lowering<'a> {
         all.filter(|it| it.transports.is_none()).map(|it| &*it.name).chain(self.chains.names())
     }
 
-    /// The name occurs nowhere else, and differs from a known one by more than its capitals.
+    /// The name occurs nowhere else, and is one slip, other than in capitals, from a known one.
     fn looks_misspelled(&mut self, symbol: SymbolId, name: &Name) -> bool {
         let text = &*name.text;
         if self.unseen.reason.is_none()
@@ -71,9 +72,10 @@ impl<'a> Lowering<'a> {
             self.mentions = self.count_mentions();
         }
         self.out.spend(self.grammar().symbols[symbol].attributes.len() / 4);
-        let is_slip = |meant: &str| strays_once(text, meant) && !meant.eq_ignore_ascii_case(text);
-        self.mentions.get(text) == Some(&1)
-            && did_you_mean(text, self.readable_names(symbol)).is_some_and(is_slip)
+        let is_slip = |meant: &str| {
+            strsim::osa_distance(text, meant) == 1 && !meant.eq_ignore_ascii_case(text)
+        };
+        self.mentions.get(text) == Some(&1) && self.readable_names(symbol).any(is_slip)
     }
 
     fn count_mentions(&self) -> FxHashMap<&'a str, usize> {
@@ -111,16 +113,7 @@ impl<'a> Lowering<'a> {
         };
         if let Some(error) = self.out.diagnostics.last_mut() {
             error.notes.push(format!("`{text}` would read it from above"));
-            error.fixes.push(Fix::Replace {
-                title: format!("Change to `{text}`"),
-                anchor: access.whole,
-                text,
-            });
+            error.fixes.push(change_to(access.whole, text));
         }
     }
-}
-
-/// Library modules have many names that differ in a prefix, as `Key` and `ColKey` do.
-fn strays_once(name: &str, meant: &str) -> bool {
-    name.len().abs_diff(meant.len()) <= 1
 }

@@ -101,6 +101,8 @@ pub(crate) struct Computation {
     pub is_bare: bool,
     pub is_bottom_up: bool,
     pub has_call: bool,
+    /// It has a syntax error, so what it seems to read may be something else.
+    pub is_faulty: bool,
     pub head: Anchor,
     pub whole: Anchor,
 }

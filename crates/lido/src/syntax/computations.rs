@@ -53,6 +53,7 @@ pub(super) fn computation(reader: &mut Reader<'_>) -> Option<ast::Computation> {
             is_bare,
             is_bottom_up,
             has_call,
+            is_faulty: reader.faults > faults,
             head,
             whole,
         }

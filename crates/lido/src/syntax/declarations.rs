@@ -107,6 +107,7 @@ fn body(reader: &mut Reader<'_>) -> Body {
     let mut body = Body::default();
     if !reader.at(Compute) && !at_body_end(reader) {
         reader.reject("`COMPUTE` or `END`", |parser| parser.at(Compute) || at_body_end(parser));
+        body.damaged = true;
         if !reader.at(Compute) && !reader.at(End) {
             return body;
         }
@@ -123,7 +124,7 @@ fn body(reader: &mut Reader<'_>) -> Body {
         reader.lacks("`END`");
     }
     if body.has_compute {
-        body.damaged = std::mem::replace(&mut reader.faults, faults) > faults;
+        body.damaged |= std::mem::replace(&mut reader.faults, faults) > faults;
     }
     body
 }

@@ -1,4 +1,6 @@
-use ag_frontend::{Editing, NamedOccurrence, NewRule, Origin, Site, Target, Usage};
+use ag_frontend::{
+    Edit, Editing, Fix, NamedOccurrence, NewRule, Origin, Site, Sources, Span, Target, Usage,
+};
 use ag_grammar::{Kind, Ordering, Place, ProductionId};
 use ag_lido::Lido;
 use expect_test::expect;
@@ -33,7 +35,7 @@ END;
     let mut edits =
         ["X ::= 'b'", "X ::= 'c'", "X ::= 'd'"].map(|name| add(name, rule(0, "v"))).concat();
     edits.extend(add("X ::= '(' X ')'", NewRule { copy_of: Some(named(1, "v")), ..rule(0, "v") }));
-    edits.extend(add("L LISTOF E (at E)", rule(1, "i")));
+    edits.extend(add("E in L", rule(1, "i")));
     let edited = spec.edited(edits);
     assert_eq!(edited.diagnostics(), "");
     expect![[r#"
@@ -301,4 +303,26 @@ fn sites() {
           nothing
     "#]]
     .assert_eq(&shown);
+}
+
+#[test]
+fn the_first_fix_of_each_fault_mends_it() {
+    for text in [
+        "RULE: S ::= X COMPUTE f(X.v); END; RULE: X ::= COMPUTE X.v = 1; END;",
+        "RULE: S ::= X END; RULE: X ::= END; SYMBOL X COMPUTE THIS.done = f(); END;",
+        "RULE: S ::= X X COMPUTE f() <- X.done; END; RULE: X ::= COMPUTE X.done = g(); END;",
+        "CHAIN n: int; RULE: S ::= X END; RULE: X ::= COMPUTE X.n = ADD(X.n, 1); END;",
+    ] {
+        let spec = Spec::new(text);
+        let replacements = match spec.lowered.diagnostics[0].fixes[0].clone() {
+            Fix::Replace { anchor, text, .. } => vec![(anchor, text)],
+            Fix::Rewrite { edits, .. } => edits,
+            other => panic!("{other:?}"),
+        };
+        let edits = replacements.into_iter().map(|(anchor, text)| {
+            let Span { file, range } = spec.sources.span(anchor);
+            Edit { file, range, text }
+        });
+        assert_eq!(spec.edited(edits.collect()).diagnostics(), "", "{text}");
+    }
 }

@@ -17,67 +17,67 @@ fn every_construct() {
         Line
           =
         Block ::= '{' Items '}'
-          CHAIN offset at Items =
-          Block.size := CHAIN offset at Items
+          CHAIN offset (in) at Items =
+          Block.size := CHAIN offset (out) at Items
           Block.text := CONSTITUENTS Variable.text at Items
           = Block.text <- Block.size
           INCLUDING Scope.depth at Items := Block.depth
-          INCLUDING Scope.depth at Items := Block.depth
+          INCLUDING Scope.depth (2) at Items := Block.depth
           INCLUDING Block.depth at Items := Block.depth
           CONSTITUENTS Named.bound at Block = <- CONSTITUENTS Named.bound at Items
         Items LISTOF Variable | Block | Loop
-          CHAIN offset at Items := CHAIN offset at elements of Items
-          CHAIN offset at elements of Items := CHAIN offset at Items
+          CHAIN offset (out) at Items := CHAIN offset (out) at elements of Items
+          CHAIN offset (in) at elements of Items := CHAIN offset (in) at Items
           INCLUDING Scope.depth at elements of Items := INCLUDING Scope.depth at Items
-          INCLUDING Scope.depth at elements of Items := INCLUDING Scope.depth at Items
+          INCLUDING Scope.depth (2) at elements of Items := INCLUDING Scope.depth (2) at Items
           INCLUDING Block.depth at elements of Items := INCLUDING Block.depth at Items
           CONSTITUENTS Named.bound at Items = <- CONSTITUENTS Named.bound at elements of Items
           CONSTITUENTS Variable.text at Items := CONSTITUENTS Variable.text at elements of Items
-        Items LISTOF Variable | Block | Loop (at Variable)
-          CHAIN offset at Variable := CHAIN offset at elements of Items
-          CHAIN offset at elements of Items := CHAIN offset at rest of Items
-          CHAIN offset at rest of Items := CHAIN offset at Variable
+        Variable in Items
+          CHAIN offset (in) at Variable := CHAIN offset (in) at elements of Items
+          CHAIN offset (out) at elements of Items := CHAIN offset (out) at rest of Items
+          CHAIN offset (in) at rest of Items := CHAIN offset (out) at Variable
           INCLUDING Scope.depth at rest of Items := INCLUDING Scope.depth at elements of Items
-          INCLUDING Scope.depth at Variable := INCLUDING Scope.depth at elements of Items
-          INCLUDING Scope.depth at rest of Items := INCLUDING Scope.depth at elements of Items
+          INCLUDING Scope.depth at Variable := INCLUDING Scope.depth (2) at elements of Items
+          INCLUDING Scope.depth (2) at rest of Items := INCLUDING Scope.depth (2) at elements of Items
           INCLUDING Block.depth at rest of Items := INCLUDING Block.depth at elements of Items
           CONSTITUENTS Named.bound at elements of Items = <- Variable.bound, CONSTITUENTS Named.bound at rest of Items
           CONSTITUENTS Variable.text at elements of Items = Variable.text, CONSTITUENTS Variable.text at rest of Items
-        Items LISTOF Variable | Block | Loop (at Block)
+        Block in Items
           Block.depth = INCLUDING Scope.depth at elements of Items
-          CHAIN offset at elements of Items := CHAIN offset at rest of Items
-          CHAIN offset at rest of Items := CHAIN offset at elements of Items
+          CHAIN offset (out) at elements of Items := CHAIN offset (out) at rest of Items
+          CHAIN offset (in) at rest of Items := CHAIN offset (in) at elements of Items
           INCLUDING Scope.depth at rest of Items := INCLUDING Scope.depth at elements of Items
-          INCLUDING Scope.depth at rest of Items := INCLUDING Scope.depth at elements of Items
+          INCLUDING Scope.depth (2) at rest of Items := INCLUDING Scope.depth (2) at elements of Items
           INCLUDING Block.depth at rest of Items := INCLUDING Block.depth at elements of Items
           CONSTITUENTS Named.bound at elements of Items = <- CONSTITUENTS Named.bound at Block, CONSTITUENTS Named.bound at rest of Items
           CONSTITUENTS Variable.text at elements of Items := CONSTITUENTS Variable.text at rest of Items
-        Items LISTOF Variable | Block | Loop (at Loop)
-          CHAIN offset at elements of Items := CHAIN offset at rest of Items
-          CHAIN offset at rest of Items := CHAIN offset at elements of Items
+        Loop in Items
+          CHAIN offset (out) at elements of Items := CHAIN offset (out) at rest of Items
+          CHAIN offset (in) at rest of Items := CHAIN offset (in) at elements of Items
           INCLUDING Scope.depth at rest of Items := INCLUDING Scope.depth at elements of Items
-          INCLUDING Scope.depth at rest of Items := INCLUDING Scope.depth at elements of Items
+          INCLUDING Scope.depth (2) at rest of Items := INCLUDING Scope.depth (2) at elements of Items
           INCLUDING Block.depth at Loop := INCLUDING Block.depth at elements of Items
           INCLUDING Block.depth at rest of Items := INCLUDING Block.depth at elements of Items
           CONSTITUENTS Named.bound at elements of Items = <- CONSTITUENTS Named.bound at rest of Items
           CONSTITUENTS Variable.text at elements of Items := CONSTITUENTS Variable.text at rest of Items
-        Items LISTOF Variable | Block | Loop (at the end)
-          CHAIN offset at elements of Items := CHAIN offset at elements of Items
+        end of Items
+          CHAIN offset (out) at elements of Items := CHAIN offset (in) at elements of Items
           CONSTITUENTS Named.bound at elements of Items =
           CONSTITUENTS Variable.text at elements of Items =
         Variable ::= 'var' Name ''''
           =
-          CHAIN offset at Variable = CHAIN offset at Variable
-          Variable.text = CHAIN offset at Variable, Variable.key <- Variable.bound
+          CHAIN offset (out) at Variable = CHAIN offset (in) at Variable
+          Variable.text = CHAIN offset (in) at Variable, Variable.key <- Variable.bound
           Variable.key = INCLUDING Scope.depth at Variable
           Variable.bound = <- Variable.key
         Loop ::= 'repeat' Count Count
-          .step := Count[2].step
+          .step := Count[2].step again Count[2].step, .step
           Count[1].round =
           Count[2].round := INCLUDING Block.depth at Loop
-          Loop.done = Count[1].round, .step, Count[1].step
+          Loop.done = Count[1].round, .step, Count[1].step again Count[1].round, Count[1].step, .step
         Count ::= Number
-          Count.step = Count.round
+          Count.step = Count.round again Count.round
     "#]].assert_eq(&spec.rules());
 }
 
@@ -148,7 +148,7 @@ fn outdated_pragmas_and_the_right_side() {
 }
 
 #[test]
-fn what_a_loop_reads_again_is_kept() {
+fn what_a_loop_touches_is_kept() {
     let spec = Spec::new(
         "ATTR n, next, step: int;
         RULE top: S ::= X COMPUTE
@@ -163,10 +163,10 @@ fn what_a_loop_reads_again_is_kept() {
         top
           X.n =
           X.step =
-          S.done = X.n, X.next
+          S.done = X.n, X.next again X.n, X.next
           = X.step <- S.done
         leaf
-          X.next = X.n, X.step again X.step
+          X.next = X.n, X.step again X.n, X.step
     "#]]
     .assert_eq(&spec.rules());
 }
@@ -279,4 +279,19 @@ fn a_half_typed_computation_harms_no_other() {
           X.w =
     "#]]
     .assert_eq(&(spec.diagnostics() + &spec.rules()));
+}
+
+#[test]
+fn every_attribute_is_named_after_what_the_user_wrote() {
+    let grammar = Spec::new(BLOCKS).lowered.grammar;
+    for symbol in &grammar.symbols {
+        let attributes = symbol.attributes.iter().map(|&id| &grammar.attributes[id]);
+        let labels: std::collections::HashSet<_> =
+            attributes.clone().map(|it| it.label()).collect();
+        assert_eq!(labels.len(), symbol.attributes.len(), "{}", symbol.name);
+        for attribute in attributes {
+            let name = attribute.name.split(" (").next().unwrap();
+            assert!(BLOCKS.contains(name), "{name}");
+        }
+    }
 }

@@ -133,3 +133,74 @@ fn order_options() {
     assert_eq!(spec.lowered.levels.not_ordered, Severity::Warning);
     assert_eq!(Spec::new(text).lowered.levels.not_ordered, Severity::Hint);
 }
+
+const TYPED: &str = "
+SYMBOL Term INHERITS Typed END;
+RULE: Top ::= Term COMPUTE print(Term.type); END;
+RULE: Term ::= Term '+' Term COMPUTE Binary(Term[1], , Term[2], Term[3]); END;
+RULE: Term ::= Number COMPUTE Term.type = Integer; END;";
+
+#[test]
+fn a_call_with_symbols_is_a_macro_of_an_unseen_module() {
+    let spec = Spec::of(&[("a.lido", TYPED), ("a.specs", "a.lido\n$/Type/Terms.gnrc :inst")]);
+    assert_eq!(codes(&spec), ["incomplete"]);
+}
+
+#[test]
+fn a_prelude_defines_its_macros_for_every_file() {
+    let spec = Spec::of(&[
+        ("a.lido", TYPED),
+        ("b.lido", "CLASS SYMBOL Typed: type: int;"),
+        (
+            "terms.lido.eta",
+            "#define Binary(all, op, left, right) all.type = f(left.type, right.type)",
+        ),
+        ("a.specs", "a.lido\nb.lido\nterms.lido.eta"),
+    ]);
+    assert_eq!(spec.diagnostics(), "");
+    assert!(spec.rules().contains("Term[1].type = Term[2].type, Term[3].type"));
+}
+
+#[test]
+fn a_symbol_that_looks_like_a_terminal_may_have_unseen_rules() {
+    let text = "CHAIN c: int; RULE: S ::= Parts COMPUTE CHAINSTART HEAD.c = 0; f(TAIL.c); END;";
+    assert_eq!(codes(&Spec::of(&[("a.lido", text), ("a.con", "")])), ["incomplete"]);
+    assert_eq!(codes(&Spec::whole(text)), ["invalid-computation"; 2]);
+}
+
+#[test]
+fn a_likely_typo_shows_even_where_classes_are_unseen() {
+    let text = "ATTR value, key: int; SYMBOL X INHERITS Applied END;
+        RULE: S ::= X COMPUTE f(X.vlaue, X.Key, X.Bind); END;
+        RULE: X ::= COMPUTE X.value = 1; X.key = 2; END;";
+    let shown = Spec::new(text).diagnostics();
+    expect![[r#"
+        warning[incomplete] at «Applied»: the analysis is provisional: nothing here defines `Applied`
+          `generated` in ag-analyzer.toml can supply library modules and the rules of a `.con` file
+        warning[undefined-attribute] at «vlaue»: nothing here computes `X.vlaue`
+          did you mean `value`?
+    "#]].assert_eq(&shown);
+}
+
+#[test]
+fn a_whole_tree_grammar_that_inherits_nothing_unknown_is_no_fragment() {
+    let text = "RULE: S ::= X END; RULE: X ::= COMPUTE f(INCLUDING Block.env); END;";
+    assert_eq!(codes(&Spec::new(text)), ["undefined-symbol"]);
+    let items = "RULE: Items LISTOF Item END;";
+    assert_eq!(codes(&Spec::new(items)), ["incomplete"]);
+}
+
+#[test]
+fn an_option_that_a_rule_contradicts_is_dropped() {
+    let text = "RULE: S ::= X COMPUTE X.i = f(); END; RULE: X ::= COMPUTE X.s = g() <- X.i; END;";
+    let spec =
+        Spec::of(&[("a.lido", text), ("a.ctl", "ORDER: ARRANGE FOR SYMB X EVAL s BEFORE i;")]);
+    expect![[r#"
+        warning[control-option] at «ARRANGE FOR SYMB X EVAL s BEFORE i»: this is ignored: `X.s` must wait for `X.i`
+    "#]].assert_eq(&spec.diagnostics());
+    assert!(spec.lowered.grammar.productions.iter().all(|it| it.orderings.is_empty()));
+}
+
+fn codes(spec: &Spec) -> Vec<&'static str> {
+    spec.lowered.diagnostics.iter().map(|diagnostic| diagnostic.code.0).collect()
+}

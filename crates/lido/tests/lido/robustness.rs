@@ -81,3 +81,26 @@ fn words_dropped_and_replaced() {
         check(&if rng.bool() { Spec::new(&text) } else { Spec::whole(&text) });
     });
 }
+
+#[test]
+fn a_stray_character_is_the_only_error() {
+    let (code, mut false_errors) = (BLOCKS.find("ATTR").unwrap(), String::new());
+    for (at, _) in BLOCKS.match_indices(' ').filter(|&(at, _)| at > code) {
+        let shown = Spec::whole(&format!("{} ?{}", &BLOCKS[..at], &BLOCKS[at..])).diagnostics();
+        let others = shown
+            .lines()
+            .filter(|line| line.starts_with("error") && !line.starts_with("error[syntax]"));
+        false_errors.extend(others.map(|line| format!("{:?}: {line}\n", &BLOCKS[at - 20..at])));
+    }
+    assert!(false_errors.is_empty(), "{false_errors}");
+}
+
+#[test]
+fn any_part_that_is_unseen_causes_no_error() {
+    let declarations: Vec<_> = BLOCKS.split_inclusive("END;\n").collect();
+    for_seeds(200, |rng| {
+        let text: String = declarations.iter().copied().filter(|_| rng.usize(..4) > 0).collect();
+        let shown = Spec::of(&[("a.lido", &text), ("a.specs", "a.lido\nrest.fw")]).diagnostics();
+        assert!(!shown.contains("error["), "{text}{shown}");
+    });
+}
