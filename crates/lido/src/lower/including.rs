@@ -136,7 +136,12 @@ impl<'a> Lowering<'a> {
                 }
             }
         }
-        for &(anchor, reader) in including.readers.iter().filter(|(_, at)| above.contains_key(at)) {
+        // Unseen text may well override a class's computation at the root.
+        let is_certain = |at: SymbolId| at != root || !self.symbols[root].is_open;
+        let readers = including.readers.iter();
+        for &(anchor, reader) in
+            readers.filter(|&&(_, at)| above.contains_key(&at) && is_certain(at))
+        {
             let path = std::iter::successors(Some(reader), |symbol| above[symbol]);
             let written = path.take(100).filter(|&symbol| !self.symbols[symbol].lineage.is_empty());
             let mut path: Vec<_> = written.map(|symbol| self.symbol_name(symbol)).collect();

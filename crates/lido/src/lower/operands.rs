@@ -282,7 +282,9 @@ impl<'a> Lowering<'a> {
     fn check_term(&mut self, site: Site, index: usize, anchor: Anchor) {
         if site.symbol.is_none() || site.upper_place().is_some() {
             self.invalid::<()>(anchor, "`TERM` belongs in the lower computations of a symbol");
-        } else if !(1..=self.shapes[site.production].terminals).contains(&index) {
+        } else if !(1..=self.shapes[site.production].terminals).contains(&index)
+            && !self.shapes[site.production].is_damaged
+        {
             let source = &self.out.map.productions[site.production];
             let message = format!("`{}` has no named terminal number {index}", source.signature);
             let error = Diagnostic::error(Code::UNDEFINED_SYMBOL, anchor, message);
