@@ -149,10 +149,10 @@ mod tests {
             LIDO,
             "main.lido",
             expect![[r#"
-            1: L-attributed
-            13: Scope: 1 visit (env, CHAIN count → val, CHAIN count, CONSTITUENTS Use.val)
-            16: Expr: 1 visit
-        "#]],
+                1: L-attributed
+                13: Scope: 1 visit (env, CHAIN count (in) → val, CHAIN count (out), CONSTITUENTS Use.val)
+                16: Expr: 1 visit
+            "#]],
         );
     }
 

@@ -161,17 +161,17 @@ fn a_nonterminal_has_its_partition_and_dependencies() {
         LIDO,
         "::= Sc$0ope",
         expect![[r#"
-        `Scope` nonterminal · 1 production · 1 visit
+            `Scope` nonterminal · 1 production · 1 visit
 
-        - Visit 1 takes `env` and `↓CHAIN count`; it gives `val`, `↑CHAIN count` and `CONSTITUENTS Use.val`
+            - Visit 1 takes `env` and `CHAIN count (in)`; it gives `val`, `CHAIN count (out)` and `CONSTITUENTS Use.val`
 
-        DS(`Scope`), without what follows by transitivity:
+            DS(`Scope`), without what follows by transitivity:
 
-        - `env` → `val` and `CONSTITUENTS Use.val`
-        - `↓CHAIN count` → `↑CHAIN count`
+            - `env` → `val` and `CONSTITUENTS Use.val`
+            - `CHAIN count (in)` → `CHAIN count (out)`
 
-        This is ag-analyzer's plan and storage, which LIGA may not reach unaided.
-    "#]],
+            This is ag-analyzer's plan and storage, which LIGA may not reach unaided.
+        "#]],
     );
 }
 
@@ -229,23 +229,23 @@ fn a_production_has_its_plan_with_or_without_a_name() {
         LIDO,
         "RULE bi$0nd",
         expect![[r#"
-        bind: Expr ::= 'let' Expr 'in' Scope
-          visit 1 of 1: takes INCLUDING Scope.env at Expr[1], CHAIN count at Expr[1] and INCLUDING Scope.env at Expr[1]; gives Expr[1].val, CHAIN count at Expr[1] and CONSTITUENTS Use.val at Expr[1]
-             1  EVAL CHAIN count at Expr[2] = CHAIN count at Expr[1]  removed; implied by CHAIN
-             2  EVAL INCLUDING Scope.env at Expr[2] = INCLUDING Scope.env at Expr[1]  removed; implied by INCLUDING
-             3  EVAL INCLUDING Scope.env at Expr[2] = INCLUDING Scope.env at Expr[1]  implied by INCLUDING; read INCLUDING Scope.env at Expr[1] at top; push INCLUDING Scope.env at Expr[2]
-             4  VISIT Expr[2], 1
-             5  EVAL .inner = Extend(INCLUDING Scope.env, Expr[2].val);  read INCLUDING Scope.env at Expr[1] at top, pop INCLUDING Scope.env at Expr[1]
-             6  EVAL Scope.env = .inner;       removed
-             7  EVAL CHAIN count at Scope = CHAIN count at Expr[2]  removed; implied by CHAIN
-             8  VISIT Scope, 1
-             9  EVAL Expr[1].val = Scope.val;  removed
-            10  EVAL CHAIN count at Expr[1] = CHAIN count at Scope  removed; implied by CHAIN
-            11  EVAL CONSTITUENTS Use.val at Expr[1] = f(CONSTITUENTS Use.val at Expr[2], CONSTITUENTS Use.val at …  implied by CONSTITUENTS; read CONSTITUENTS Use.val at Expr[2] at top, pop CONSTITUENTS Use.val at Expr[2]; push CONSTITUENTS Use.val at Expr[1]
-            12  LEAVE 1
+            bind: Expr ::= 'let' Expr 'in' Scope
+              visit 1 of 1: takes INCLUDING Scope.env (2) at Expr[1], CHAIN count (in) at Expr[1] and INCLUDING Scope.env at Expr[1]; gives Expr[1].val, CHAIN count (out) at Expr[1] and CONSTITUENTS Use.val at Expr[1]
+                 1  EVAL CHAIN count (in) at Expr[2] = CHAIN count (in) at Expr[1]  removed; implied by CHAIN
+                 2  EVAL INCLUDING Scope.env at Expr[2] = INCLUDING Scope.env at Expr[1]  removed; implied by INCLUDING
+                 3  EVAL INCLUDING Scope.env (2) at Expr[2] = INCLUDING Scope.env (2) at Expr[1]  implied by INCLUDING; read INCLUDING Scope.env (2) at Expr[1] at top; push INCLUDING Scope.env (2) at Expr[2]
+                 4  VISIT Expr[2], 1
+                 5  EVAL .inner = Extend(INCLUDING Scope.env, Expr[2].val);  read INCLUDING Scope.env (2) at Expr[1] at top, pop INCLUDING Scope.env (2) at Expr[1]
+                 6  EVAL Scope.env = .inner;       removed
+                 7  EVAL CHAIN count (in) at Scope = CHAIN count (out) at Expr[2]  removed; implied by CHAIN
+                 8  VISIT Scope, 1
+                 9  EVAL Expr[1].val = Scope.val;  removed
+                10  EVAL CHAIN count (out) at Expr[1] = CHAIN count (out) at Scope  removed; implied by CHAIN
+                11  EVAL CONSTITUENTS Use.val at Expr[1] = f(CONSTITUENTS Use.val at Expr[2], CONSTITUENTS Use.val at …  implied by CONSTITUENTS; read CONSTITUENTS Use.val at Expr[2] at top, pop CONSTITUENTS Use.val at Expr[2]; push CONSTITUENTS Use.val at Expr[1]
+                12  LEAVE 1
 
-        This is ag-analyzer's plan and storage, which LIGA may not reach unaided.
-    "#]],
+            This is ag-analyzer's plan and storage, which LIGA may not reach unaided.
+        "#]],
     );
 }
 
@@ -284,7 +284,9 @@ fn implied_rules_are_shown_with_the_real_source() {
 
             Its 2 rules depend on `.inner`.
 
-            Carried by `INCLUDING Scope.env`: global variable and stack.
+            Carried by `INCLUDING Scope.env`: global variable.
+
+            Carried by `INCLUDING Scope.env (2)`: stack.
 
             This is ag-analyzer's plan and storage, which LIGA may not reach unaided.
         "#]],
