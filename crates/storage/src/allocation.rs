@@ -74,7 +74,7 @@ impl Allocation {
 pub struct Placement {
     pub storage: Storage,
     pub reason: Reason,
-    /// `None` for a local, and for an inherited attribute that its symbol never reads.
+    /// `None` for a local, an attribute without a value, and one that its symbol never touches.
     pub window: Option<Window>,
 }
 
@@ -145,6 +145,8 @@ pub enum Reason {
     Crossing(Box<Overlap>, Box<Span>),
     /// A tree node, since a cycle reads it lazily.
     OnCycle,
+    /// A tree node, since each round of an intended cycle reads it again.
+    Reread,
     /// A tree node: it is the tree of a higher-order child.
     HoldsChild,
 }

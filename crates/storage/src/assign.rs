@@ -5,6 +5,7 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::class::{Class, Classes, classify, for_each_block};
 use crate::depth::Recursion;
+use crate::discipline::group_stacks;
 use crate::evidence::reason;
 use crate::grouping::{Groups, Policy};
 use crate::lifetime::Lifetimes;
@@ -35,11 +36,13 @@ impl<'a> Assignment<'a> {
         let mut classes = Classes::with_capacity(count);
         let mut groups = Groups::new(lifetimes, policy);
         for_each_block(lifetimes, poll, |summaries| {
-            classes.extend(summaries.block.entities().map(|entity| class_of(summaries, entity)));
+            for entity in summaries.block.entities() {
+                poll();
+                classes.push(class_of(summaries, entity));
+            }
             groups.add_variables(lifetimes, summaries, &classes);
         });
-        poll();
-        groups.add_stacks(lifetimes, &classes);
+        group_stacks(lifetimes, &mut groups, &mut classes, poll);
         let mut assignment = Assignment {
             lifetimes,
             classes,

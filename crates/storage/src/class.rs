@@ -22,6 +22,13 @@ pub(crate) enum Class {
     Tree,
 }
 
+impl Class {
+    /// A pile has a stack to itself.
+    pub(crate) fn can_share_a_stack(self) -> bool {
+        matches!(self, Class::Below | Class::Above)
+    }
+}
+
 pub(crate) type Classes = IndexVec<EntityId, Class>;
 
 pub(crate) fn classify(lifetimes: Lifetimes<'_>, summaries: &Summaries, entity: EntityId) -> Class {

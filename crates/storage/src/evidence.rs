@@ -1,5 +1,6 @@
 //! The reason for each class, in the grammar's own rules.
 
+use std::cell::LazyCell;
 use std::collections::VecDeque;
 
 use ag_analysis::{Schedule, Step};
@@ -22,6 +23,7 @@ pub(crate) fn reason(
     match (class, lifetimes.model.entities[entity].pin) {
         (Class::None, _) => return Reason::NoValue,
         (_, Some(Pin::OnCycle)) => return Reason::OnCycle,
+        (_, Some(Pin::Reread)) => return Reason::Reread,
         (_, Some(Pin::HoldsChild)) => return Reason::HoldsChild,
         _ => {}
     }
@@ -95,7 +97,7 @@ impl Overlap {
     pub fn overwriting_rule(&self, grammar: &Grammar, schedule: &Schedule) -> Option<Site> {
         let Instance { production: home, occurrence: live, .. } = self.live;
         let entity = Entity::of(home, live);
-        let parents = grammar.parents();
+        let parents = LazyCell::new(|| grammar.parents());
         let mut seen = FxHashSet::default();
         let mut pending = VecDeque::from([(home, self.step?)]);
         let mut is_first = true;

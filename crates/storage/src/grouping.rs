@@ -26,10 +26,11 @@ pub(crate) enum Policy {
     FirstFit,
 }
 
+#[derive(Clone)]
 pub(crate) struct Groups {
     policy: Policy,
     /// The pairs that copy rules join, the most often joined first.
-    copies: Vec<(EntityId, EntityId)>,
+    pub(crate) copies: Vec<(EntityId, EntityId)>,
     /// Each entity's group, named after one of its members.
     pub(crate) leader: IndexVec<EntityId, EntityId>,
     /// Empty except for a leader.
@@ -41,12 +42,15 @@ impl Groups {
     pub(crate) fn new(lifetimes: Lifetimes<'_>, policy: Policy) -> Groups {
         let entities = lifetimes.model.entities.indices();
         let led = policy == Policy::LedByCopies;
+        let window = |entity: EntityId| {
+            lifetimes.model.entities[entity].has_value.then(|| lifetimes.window(entity))?
+        };
         Groups {
             policy,
             copies: if led { copied_pairs(lifetimes.model) } else { vec![] },
             leader: entities.clone().collect(),
             members: entities.clone().map(|entity| vec![entity]).collect(),
-            windows: entities.map(|entity| lifetimes.window(entity)).collect(),
+            windows: entities.map(window).collect(),
         }
     }
 
@@ -110,9 +114,15 @@ impl Groups {
         }
     }
 
-    pub(crate) fn add_stacks(&mut self, lifetimes: Lifetimes<'_>, classes: &Classes) {
-        let can_share = |id: EntityId| matches!(classes[id], Class::Below | Class::Above);
+    pub(crate) fn add_stacks(
+        &mut self,
+        lifetimes: Lifetimes<'_>,
+        classes: &Classes,
+        poll: &dyn Fn(),
+    ) {
+        let can_share = |id: EntityId| classes[id].can_share_a_stack();
         for index in 0..self.copies.len() {
+            poll();
             let (first, second) = self.copies[index];
             if can_share(first)
                 && classes[first] == classes[second]
@@ -125,6 +135,7 @@ impl Groups {
         if self.policy == Policy::FirstFit {
             let mut open: Vec<EntityId> = vec![];
             for entity in classes.indices().filter(|&entity| can_share(entity)) {
+                poll();
                 let class = classes[entity];
                 let fits = |&into: &EntityId| {
                     classes[into] == class && self.gain(lifetimes, class, into, entity).is_some()
@@ -197,7 +208,7 @@ impl Groups {
 }
 
 /// `None` if the members do not keep to the discipline of a stack.
-fn removed_copies(
+pub(crate) fn removed_copies(
     lifetimes: Lifetimes<'_>,
     id: ProductionId,
     class: Class,

@@ -13,6 +13,7 @@ mod chart;
 mod class;
 mod comparison;
 mod depth;
+mod discipline;
 mod evidence;
 mod grouping;
 mod lifetime;

@@ -49,6 +49,7 @@ pub(crate) struct EntityInfo {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Pin {
     OnCycle,
+    Reread,
     HoldsChild,
 }
 
@@ -70,7 +71,7 @@ pub(crate) struct Context {
     /// How many of the rules are the grammar's own.
     pub(crate) own_rules: usize,
     /// Orderings whose second part is an input, so that no rule can wait for the first.
-    pub(crate) gates: Vec<(SlotId, SlotId)>,
+    pub(crate) gates: Vec<Gate>,
     /// Higher-order children, with the locals that hold them.
     pub(crate) computed: Vec<(Place, SlotId)>,
 }
@@ -113,6 +114,8 @@ impl Computation {
 }
 
 pub(crate) type SlotRef = (ProductionId, SlotId);
+/// What comes first, and what comes then.
+pub(crate) type Gate = (SlotId, SlotId);
 
 impl<'g> Model<'g> {
     pub(crate) fn of(evaluation: &'g Evaluation) -> Model<'g> {
@@ -130,6 +133,13 @@ impl<'g> Model<'g> {
         };
         for (id, production) in grammar.productions.iter_enumerated() {
             model.add_production(id, production);
+        }
+        for deferred in &evaluation.deferred {
+            let context = &model.contexts[deferred.production];
+            let entity = context.slots[context.slot(grammar, deferred.first)].entity;
+            if model.entities[entity].pin == Some(Pin::Reread) {
+                model.entities[entity].pin = Some(Pin::OnCycle);
+            }
         }
         for symbol in grammar.symbols.indices() {
             if model.symbols[symbol].productions.is_empty() {
@@ -159,7 +169,7 @@ impl<'g> Model<'g> {
         for rule in &production.rules {
             let slot = |occurrence: &Occurrence| context.slot(grammar, *occurrence);
             for lazy in &rule.lazy {
-                self.entities[context.slots[slot(lazy)].entity].pin = Some(Pin::OnCycle);
+                self.entities[context.slots[slot(lazy)].entity].pin.get_or_insert(Pin::Reread);
             }
             let computation = Computation {
                 defines: rule.defines.iter().map(slot).collect(),
@@ -230,6 +240,11 @@ impl<'g> Model<'g> {
             self.symbols[symbol].parents.push((id, place));
         }
         self.contexts.push(context);
+    }
+
+    /// The number of occurrences.
+    pub(crate) fn size(&self) -> u64 {
+        self.contexts.iter().map(|context| context.slots.len() as u64).sum()
     }
 
     pub(crate) fn attributes(&self, symbol: SymbolId) -> &'g [AttributeId] {

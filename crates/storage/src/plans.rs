@@ -5,7 +5,7 @@ use ag_grammar::{AttributeId, Kind, Occurrence, Place, ProductionId, RuleId, Sym
 use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
 
-use crate::model::{Context, Model, Origin, Slot};
+use crate::model::{Context, Gate, Model, Origin, Slot};
 
 /// An index into a plan.
 pub(crate) type Position = usize;
@@ -127,6 +127,23 @@ impl Plans {
         plans
     }
 
+    /// `steps` is asked for the plans of the grammar's own productions.
+    pub(crate) fn build(
+        model: &Model<'_>,
+        visits: IndexVec<SymbolId, u32>,
+        visit_of: IndexVec<AttributeId, u32>,
+        steps: impl Fn(ProductionId) -> Vec<Step>,
+    ) -> Plans {
+        let mut plans = Plans { visits, visit_of, timelines: IndexVec::new() };
+        let timelines =
+            model.contexts.iter_enumerated().map(|(id, context)| match context.origin {
+                Origin::Production => Timeline::new(context, steps(id)),
+                Origin::Caller | Origin::Leaf => plans.boundary_timeline(context),
+            });
+        plans.timelines = timelines.collect();
+        plans
+    }
+
     /// Puts each stand-in for a missing rule just before the first step that needs its value.
     fn with_stand_ins(&self, context: &Context, plan: &[Step]) -> Vec<Step> {
         if context.rules.len() == context.own_rules {
@@ -183,6 +200,12 @@ impl Plans {
             }
             (definition, _) => definition,
         }
+    }
+
+    /// A schedule may leave out an ordering that no rule waits for, where it makes a cycle.
+    pub(crate) fn gate_holds(&self, id: ProductionId, context: &Context, gate: Gate) -> bool {
+        let [first, then] = [gate.0, gate.1].map(|slot| self.producer(id, &context.slots[slot]));
+        first <= then
     }
 
     pub(crate) fn to_schedule(&self, model: &Model<'_>) -> Schedule {

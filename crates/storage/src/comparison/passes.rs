@@ -7,9 +7,10 @@
 use ag_analysis::Step;
 use ag_grammar::{Place, ProductionId};
 use index_vec::{IndexVec, index_vec};
+use smallvec::SmallVec;
 
 use crate::lifetime::Lifetimes;
-use crate::model::{EntityId, SlotId};
+use crate::model::{EntityId, Model, Pin, SlotId};
 
 /// Far above any real grammar's; it keeps the cost linear.
 const MOST_PASSES: u32 = 64;
@@ -19,27 +20,21 @@ pub(super) type PassOf = IndexVec<EntityId, Option<u32>>;
 pub(super) fn assign(lifetimes: Lifetimes<'_>, poll: &dyn Fn()) -> PassOf {
     let model = lifetimes.model;
     let mut passes: PassOf = index_vec![None; model.entities.len()];
-    let mut idle = 0;
+    let (followers, mut idle) = (followers(model), 0);
     for pass in 1..=MOST_PASSES {
         poll();
-        let on_cycle = model
-            .entities
-            .iter_enumerated()
-            .filter(|it| it.1.pin == Some(crate::model::Pin::OnCycle));
+        let on_cycle = model.entities.iter_enumerated().filter(|it| it.1.pin == Some(Pin::OnCycle));
         let mut pending: Vec<_> = on_cycle.map(|it| it.0).collect();
         for id in model.grammar.productions.indices() {
             collect_too_early(lifetimes, id, &passes, pass, &mut pending);
         }
         let mut dropped = index_vec![false; passes.len()];
+        pending.retain(|&entity| !std::mem::replace(&mut dropped[entity], true));
         while let Some(entity) = pending.pop() {
-            if std::mem::replace(&mut dropped[entity], true) {
-                continue;
-            }
-            for at in model.inner(entity).chain(model.outer(entity)) {
-                let (context, slot) = (&model.contexts[at.0], model.slot(at));
-                let rules = slot.waiters.iter().chain(&slot.definer);
-                let tied = rules.flat_map(|&rule| &context.rules[rule].defines);
-                pending.extend(tied.map(|&slot| context.slots[slot].entity));
+            for &next in &followers[entity] {
+                if !std::mem::replace(&mut dropped[next], true) {
+                    pending.push(next);
+                }
             }
         }
         idle += 1;
@@ -51,6 +46,23 @@ pub(super) fn assign(lifetimes: Lifetimes<'_>, poll: &dyn Fn()) -> PassOf {
         }
     }
     passes
+}
+
+/// For each entity, those that cannot be in an earlier pass.
+fn followers(model: &Model<'_>) -> IndexVec<EntityId, SmallVec<[EntityId; 4]>> {
+    let mut followers = index_vec![SmallVec::new(); model.entities.len()];
+    for context in &model.contexts {
+        for rule in &context.rules {
+            let entity = |slot: &SlotId| context.slots[*slot].entity;
+            // What one rule defines shares a pass, so its first result can stand for all.
+            let Some(first) = rule.defines.first().map(entity) else { continue };
+            for other in rule.waits.iter().chain(&rule.defines[1..]).map(entity) {
+                followers[other].push(first);
+            }
+            followers[first].extend(rule.defines[1..].iter().map(entity));
+        }
+    }
+    followers
 }
 
 /// How many children a pass has visited when it is done with this one.

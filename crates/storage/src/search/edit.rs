@@ -10,7 +10,7 @@ use ag_grammar::{AttributeId, Kind, Occurrence, Place, ProductionId, RuleId, Sym
 use smallvec::SmallVec;
 
 use crate::lifetime::Lifetimes;
-use crate::model::{Context, EntityId, Model, Origin, SlotId};
+use crate::model::{Context, EntityId, Gate, Model, Origin, SlotId};
 use crate::plans::{Plans, Position, Timeline};
 
 /// The dependencies forbid a change, or the budget is spent. The schedule must then be rolled back.
@@ -65,8 +65,8 @@ pub(crate) struct Editor<'a> {
     log: Vec<Undo>,
     /// Attributes that have changed their visit, and whose other side has yet to follow.
     unsettled: Vec<AttributeId>,
-    /// The contexts with orderings that no single rule waits for.
-    gated: Vec<ProductionId>,
+    /// The orderings that no single rule waits for, and that held at the start.
+    gates: Vec<(ProductionId, Gate)>,
 }
 
 impl<'a> Editor<'a> {
@@ -76,10 +76,14 @@ impl<'a> Editor<'a> {
         budget: &'a Budget<'a>,
         plans: Plans,
     ) -> Editor<'a> {
-        let gated = model.contexts.iter_enumerated().filter(|it| !it.1.gates.is_empty());
-        let gated = gated.map(|it| it.0).collect();
+        let gates = model
+            .contexts
+            .iter_enumerated()
+            .flat_map(|(id, context)| context.gates.iter().map(move |&gate| (id, gate)));
+        let gates = gates.filter(|&(id, gate)| plans.gate_holds(id, &model.contexts[id], gate));
+        let gates = gates.collect();
         let (touched, log, unsettled) = Default::default();
-        Editor { model, precedence, budget, plans, touched, log, unsettled, gated }
+        Editor { model, precedence, budget, plans, touched, log, unsettled, gates }
     }
 
     pub(crate) fn lifetimes(&self) -> Lifetimes<'_> {
@@ -89,7 +93,7 @@ impl<'a> Editor<'a> {
     /// Keeps a change if it succeeds, and otherwise leaves everything as it was.
     pub(crate) fn try_to(&mut self, change: impl FnOnce(&mut Self) -> Result<(), Blocked>) -> bool {
         let (logged, touched) = (self.log.len(), self.touched.len());
-        let done = change(self).is_ok() && self.gated.iter().all(|&id| self.gates_hold(id));
+        let done = change(self).is_ok() && self.gates_hold();
         if !done {
             self.roll_back_to(logged);
             self.touched.truncate(touched);
@@ -130,10 +134,21 @@ impl<'a> Editor<'a> {
         changed
     }
 
-    fn gates_hold(&self, id: ProductionId) -> bool {
-        let context = &self.model.contexts[id];
-        let ready = |slot| self.plans.producer(id, &context.slots[slot]);
-        context.gates.iter().all(|&(first, then)| ready(first) <= ready(then))
+    fn gates_hold(&self) -> bool {
+        let holds = |&(id, gate)| self.plans.gate_holds(id, &self.model.contexts[id], gate);
+        self.budget.spend(self.gates.len() as u64).is_ok() && self.gates.iter().all(holds)
+    }
+
+    /// Whether every step still runs in the visit in which it ran at the last commit.
+    pub(crate) fn stays_within_visits(&self) -> bool {
+        let only_plans = self.log.iter().all(|undo| matches!(undo, Undo::Timeline(..)));
+        only_plans
+            && self.log.iter().all(|undo| {
+                let Undo::Timeline(id, old) = undo else { return false };
+                let new = &self.plans.timelines[*id];
+                let mut steps = old.steps.iter().enumerate();
+                steps.all(|(at, &step)| old.section(at) == new.section(new.position(step)))
+            })
     }
 
     fn replace(&mut self, id: ProductionId, timeline: Timeline) -> Result<(), Blocked> {
@@ -153,6 +168,7 @@ impl<'a> Editor<'a> {
             return Err(Blocked);
         }
         self.replace(id, timeline.clone())?;
+        self.touched.extend(context.slots.iter().map(|slot| slot.entity));
         let in_order = context.slots.iter().all(|slot| {
             let ready = self.plans.producer(id, slot);
             let due =
@@ -203,7 +219,9 @@ impl<'a> Editor<'a> {
         for (slot, step) in steps[passed.clone()].iter_mut().zip(side(!later).chain(side(later))) {
             *slot = step;
         }
-        for step in side(true) {
+        // A visit may define anything, so it matters to every value that it passes.
+        let visit_moves = side(true).any(|step| matches!(step, Step::Visit(..)));
+        for step in side(true).chain(side(false).filter(|_| visit_moves)) {
             let mut touch = |slot: SlotId| self.touched.push(context.slots[slot].entity);
             match step {
                 Step::Eval(rule) => {

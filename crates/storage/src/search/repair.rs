@@ -65,7 +65,7 @@ impl Repair<'_> {
             // Remedies can undo each other. A conflict that comes up a third time shows it.
             let mut seen = vec![];
             loop {
-                editor.budget.spend(super::cost(editor.model, self.entity))?;
+                editor.budget.spend(super::judge::cost(editor.model, self.entity))?;
                 let Some((key, remedies)) = self.conflict(editor) else { return Ok(()) };
                 seen.push(key);
                 if seen.iter().filter(|&&other| other == key).count() > 2 {

@@ -1,3 +1,4 @@
 mod papers;
+mod search;
 mod soundness;
 mod support;

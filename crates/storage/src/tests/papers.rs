@@ -72,7 +72,7 @@ fn the_appendix_gets_eight_variables_and_four_stacks() {
     let classes = |tally: Tally| (tally.variables, tally.stacks, tally.tree);
     assert_eq!(classes(comparison.ours), (8, 4, 0));
     assert_eq!(classes(comparison.kastens), (6, 6, 0));
-    assert_eq!(comparison.copy_rules, 14);
+    assert_eq!(comparison.copy_rules, 15);
 }
 
 /// Farrow and Yellin's figure 4-5.
@@ -125,11 +125,20 @@ fn two_operands_make_a_stack_of_bounded_depth() {
     assert_eq!(stack(&result, "X.s"), Some((Popped::FromBelow, false)));
 }
 
+#[test]
+fn a_value_copied_down_a_list_keeps_one_cell() {
+    let text = "S -> L { L.env = 1; L.from = 0; S.v = f(L.to) }
+        L -> L1 I { L1.env = L.env; L1.from = L.from; I.env = L.env; L.to = f(I.v); I.at = L1.to }
+        L -> { L.to = L.from }
+        I -> { I.v = f(I.env, I.at) }";
+    assert_eq!(stack(&allocated(text, Order::Textbook), "L.env"), Some((Popped::FromAbove, false)));
+}
+
 const TWO_PASSES: &str = "S -> L { L.all = f(L.keys); S.v = f(L.out) }
     L -> L1 I { L.keys = f(L1.keys, I.key); L1.all = L.all; I.all = L.all
-                L.out = f(L1.out, I.out, I.key) }
+                L.out = f(L1.out, I.out) }
     L -> { L.keys = 0; L.out = 0 }
-    I -> { I.key = 1; I.out = f(I.all) }";
+    I -> { I.key = 1; I.out = f(I.all, I.key) }";
 
 #[test]
 fn a_second_pass_in_reverse_turns_a_tree_node_into_a_stack() {

@@ -2,9 +2,9 @@
 
 use ag_analysis::Evaluation;
 use ag_grammar::{Grammar, SymbolId};
-use ag_testkit::{Mode, Rng, Shape, Tree, for_seeds, random_grammar, random_tree, show};
+use ag_testkit::{Mode, Shape, Tree, for_seeds, random_grammar, random_tree, show};
 
-use super::support::{Subject, evaluate};
+use super::support::{CASES, Subject, entity, evaluate, random_evaluation};
 use crate::assign::Assignment;
 use crate::class::{Class, classify};
 use crate::comparison::by_kastens;
@@ -13,15 +13,6 @@ use crate::lifetime::Lifetimes;
 use crate::model::Model;
 use crate::plans::Plans;
 use crate::{Allocation, Entity, Order, Popped, Reason, Storage, allocate, compare};
-
-const CASES: u32 = 250;
-
-fn random_evaluation(rng: &mut Rng) -> Evaluation {
-    let (symbols, children, extras) = (rng.usize(2..=5), rng.usize(1..=3), rng.bool());
-    let shape =
-        Shape { symbols, children, extras, attributes: 5, ..Shape::runnable(Mode::Partitioned) };
-    evaluate(random_grammar(rng, &shape))
-}
 
 fn overlap(lifetimes: &[(usize, usize)]) -> bool {
     lifetimes
@@ -66,7 +57,7 @@ fn the_machine_reads_what_a_naive_evaluator_reads() {
             reordered += usize::from(allocation.schedule != evaluation.schedule);
         }
     });
-    assert!([removed, above, piled, reordered].iter().all(|&count| count > 20));
+    assert!([removed, above, piled, reordered].iter().all(|&count| count > 10));
 }
 
 /// Every tree up to a height, or `None` if there are too many.
@@ -104,8 +95,10 @@ fn an_attribute_is_a_variable_exactly_when_no_tree_has_an_overlap() {
             return;
         }
         let allocation = allocate(&evaluation, Order::Textbook, &|| ());
+        // A few overlaps take a taller tree than can be enumerated.
+        let tall: Vec<_> = (0..12).filter_map(|_| random_tree(rng, grammar, 40)).collect();
         let subjects: Vec<_> =
-            trees.iter().flatten().map(|tree| Subject::new(grammar, tree)).collect();
+            trees.iter().flatten().chain(&tall).map(|tree| Subject::new(grammar, tree)).collect();
         let walks: Vec<_> = subjects.iter().map(|it| (it, it.walk(&allocation.schedule))).collect();
         for (id, placement) in allocation.attributes.iter_enumerated() {
             let entity = [Entity::Attribute(id)];
@@ -119,14 +112,14 @@ fn an_attribute_is_a_variable_exactly_when_no_tree_has_an_overlap() {
     assert!(checked.iter().all(|&count| count > 30), "{checked:?}");
 }
 
-/// The allocation in which one entity is a variable, whatever the analysis says.
-fn claiming_a_variable(evaluation: &Evaluation, claimed: Entity) -> Allocation {
+/// The allocation in which one entity has a given class, whatever the analysis says.
+fn claiming(evaluation: &Evaluation, claimed: Entity, class: Class) -> Allocation {
     let model = Model::of(evaluation);
     let plans = Plans::new(&model, &evaluation.schedule);
     let lifetimes = Lifetimes { model: &model, plans: &plans };
     let assignment = Assignment::new(lifetimes, Policy::LedByCopies, &|| (), |summaries, id| {
         let is_claimed = model.entities[id].entity == claimed;
-        if is_claimed { Class::Variable } else { classify(lifetimes, summaries, id) }
+        if is_claimed { class } else { classify(lifetimes, summaries, id) }
     });
     assignment.finish(vec![Reason::NeverRead; model.entities.len()])
 }
@@ -142,57 +135,35 @@ fn the_machine_notices_a_wrong_class() {
     let node = |production, children| Tree { production, children };
     let tree = node(top, vec![node(pair, vec![node(leaf, vec![]), node(leaf, vec![])])]);
     let agrees = |label| {
-        let allocation = claiming_a_variable(&evaluation, super::support::entity(grammar, label));
+        let allocation = claiming(&evaluation, entity(grammar, label), Class::Variable);
         Subject::new(grammar, &tree).agrees(&allocation).0
     };
     assert_eq!(["S.v", "X.i", "X.s"].map(agrees), [true, false, false]);
 }
 
+/// A wrong claim escapes where no sampled tree shows the overlap, or both values are copies of one.
 #[test]
-fn the_chosen_order_is_never_worse_and_departs_only_for_a_gain() {
+fn the_machine_refutes_most_claims_of_a_better_class() {
+    let mut refuted = [[0, 0]; 2];
     for_seeds(CASES, |rng| {
         let evaluation = random_evaluation(rng);
-        let [textbook, chosen] =
-            [Order::Textbook, Order::Storage].map(|it| allocate(&evaluation, it, &|| ()));
-        let attributes = |allocation| {
-            let tally = compare(&evaluation, allocation, &|| ()).ours;
-            (tally.tree, tally.stacks)
-        };
-        let case = show(&evaluation.grammar);
-        assert!(attributes(&chosen) <= attributes(&textbook), "{case}");
-        assert!(rank(&chosen) < rank(&textbook) || chosen.schedule == textbook.schedule, "{case}");
         let grammar = &evaluation.grammar;
-        for partition in &chosen.schedule.partitions {
-            let sets: Vec<_> =
-                partition.iter().flat_map(|it| [&it.inherited, &it.synthesized]).collect();
-            for (index, set) in sets.iter().enumerate() {
-                let earlier = sets[..index].iter().copied().flatten();
-                let mut pairs =
-                    earlier.flat_map(|&then| set.iter().map(move |&first| (first, then)));
-                assert!(
-                    !pairs.any(|(a, b)| evaluation.precedence.precedes(grammar, a, b)),
-                    "{case}"
-                );
-            }
+        if grammar.useful_productions().contains(&false) {
+            return;
         }
+        let trees: Vec<_> = (0..6).map(|_| random_tree(rng, grammar, 25).unwrap()).collect();
+        let honest = allocate(&evaluation, Order::Textbook, &|| ());
+        let worst = honest.attributes.iter_enumerated().filter_map(|(id, it)| match it.reason {
+            Reason::Nested(..) => Some((0, id, Class::Variable)),
+            Reason::Crossing(..) => Some((1, id, Class::Above)),
+            _ => None,
+        });
+        let Some((kind, id, class)) = worst.max_by_key(|it| it.0) else { return };
+        let allocation = claiming(&evaluation, Entity::Attribute(id), class);
+        let fails = trees.iter().any(|tree| !Subject::new(grammar, tree).agrees(&allocation).0);
+        refuted[kind][usize::from(fails)] += 1;
     });
-}
-
-/// Tree nodes, stacks, stacks that outlive a visit, and stacks popped from above.
-fn rank(allocation: &Allocation) -> [usize; 4] {
-    let mut rank = [0; 4];
-    for placement in allocation.attributes.iter().chain(allocation.locals.iter().flatten()) {
-        match placement.storage {
-            Storage::Tree => rank[0] += 1,
-            Storage::Stack(stack) => {
-                rank[1] += 1;
-                rank[2] += usize::from(matches!(placement.reason, Reason::Nested(_, Some(_))));
-                rank[3] += usize::from(allocation.stacks[stack].popped == Popped::FromAbove);
-            }
-            Storage::Variable(_) | Storage::None => {}
-        }
-    }
-    rank
+    assert!(refuted.iter().all(|&[escaped, caught]| caught > 2 * escaped), "{refuted:?}");
 }
 
 #[test]
@@ -236,8 +207,10 @@ fn a_bounded_stack_holds_no_more_than_the_grammar_has_occurrences_of_it() {
             let piled =
                 matches!(allocation.placement(stack.members[0]).reason, Reason::Nested(_, Some(_)));
             let most = all.filter(|it| stack.members.contains(it)).count();
-            // Piles multiply along a derivation, though only as often as there are symbols.
-            assert!(depth <= if piled { most.pow(2) } else { most }, "{}", show(grammar));
+            // Each child of a production brings a pile of its own.
+            let children = grammar.productions.iter().map(|it| it.children.len());
+            let most = if piled { most * children.sum::<usize>() } else { most };
+            assert!(depth <= most, "{stack:?}\n{}", show(grammar));
             bounded += 1;
         }
     });

@@ -6,10 +6,26 @@ use std::sync::Arc;
 
 use ag_analysis::{Effort, Evaluation, Schedule, Step, decide, evaluation, survey};
 use ag_grammar::{Grammar, Kind, Occurrence, Place, ProductionId, RuleId};
-use ag_testkit::Tree;
+use ag_testkit::{Mode, Rng, Shape, Tree, random_grammar};
 use rustc_hash::FxBuildHasher;
 
 use crate::{Allocation, Entity, Host, Machine, Order, allocate};
+
+pub(super) const CASES: u32 = 150;
+
+/// A grammar with plans, in which some attributes hold no value.
+pub(super) fn random_evaluation(rng: &mut Rng) -> Evaluation {
+    let (symbols, children, extras) = (rng.usize(2..=5), rng.usize(1..=3), rng.bool());
+    let shape =
+        Shape { symbols, children, extras, attributes: 5, ..Shape::runnable(Mode::Partitioned) };
+    let mut grammar = random_grammar(rng, &shape);
+    grammar.attributes.iter_mut().for_each(|it| it.has_value = !extras || rng.usize(..8) > 0);
+    for rule in grammar.productions.iter_mut().flat_map(|production| &mut production.rules) {
+        let mut attributes = rule.defines.iter().chain(&rule.uses).filter_map(|it| it.attribute());
+        rule.is_copy &= attributes.all(|it| grammar.attributes[it].has_value);
+    }
+    evaluate(grammar)
+}
 
 pub(super) fn evaluate(grammar: Grammar) -> Evaluation {
     let survey = survey(&grammar, &|| ());
@@ -68,12 +84,22 @@ impl<'a> Subject<'a> {
         }
     }
 
+    fn has_value(&self, node: usize, occurrence: Occurrence) -> bool {
+        match occurrence {
+            Occurrence::Attribute(_, attribute) => self.grammar.attributes[attribute].has_value,
+            Occurrence::Local(local) => {
+                self.grammar.productions[self.production(node)].locals[local].has_value
+            }
+        }
+    }
+
+    /// One for each defined occurrence that holds a value.
     fn results(&self, node: usize, rule: RuleId, arguments: &[u64]) -> Vec<u64> {
         let own = &self.grammar.productions[self.production(node)].rules[rule];
         if own.is_copy {
             return arguments.to_vec();
         }
-        (0..own.defines.len())
+        (0..own.defines.iter().filter(|&&it| self.has_value(node, it)).count())
             .map(|index| FxBuildHasher.hash_one((node, rule, index, arguments)))
             .collect()
     }
@@ -120,12 +146,14 @@ impl<'a> Subject<'a> {
                     let earlier =
                         orderings.filter(|it| rule.defines.contains(&it.then)).map(|it| it.first);
                     assert!(earlier.chain(rule.prerequisites()).all(|it| known(walk, it)));
-                    let uses = rule.uses.iter().map(|&it| walk.read(self.instance(node, it)));
+                    let uses = rule.uses.iter().filter(|&&it| self.has_value(node, it));
+                    let uses = uses.map(|&it| walk.read(self.instance(node, it)));
                     let arguments: Vec<_> = uses.collect();
                     walk.clock += 1;
-                    for (&it, value) in rule.defines.iter().zip(self.results(node, id, &arguments))
-                    {
-                        walk.define(self.instance(node, it), value);
+                    let mut results = self.results(node, id, &arguments).into_iter();
+                    for &it in &rule.defines {
+                        let value = self.has_value(node, it).then(|| results.next()).flatten();
+                        walk.define(self.instance(node, it), value.unwrap_or(0));
                     }
                     walk.calls.push((node, id, arguments));
                 }
@@ -154,6 +182,7 @@ impl<'a> Subject<'a> {
             instructions.iter().any(|it| it.action == crate::Action::Eval(rule))
         };
         let results = self.grammar.attributes_of(root, Kind::Synthesized);
+        let results = results.filter(|&it| self.grammar.attributes[it].has_value);
         let mut expected =
             results.map(|it| (it, walk.values[&(0, Occurrence::Attribute(Place::LHS, it))].0));
         let agrees = walk.calls.iter().filter(is_kept).eq(&self.calls)

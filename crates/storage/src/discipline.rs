@@ -1,0 +1,83 @@
+//! Whether stacks that could be popped from below should be.
+//!
+//! Farrow and Yellin (section 4.2.3) prefer that, since a value leaves the stack at its last use.
+//! But a child that pops its value needs a cell of its own, so an environment that is copied down a
+//! list is pushed at every step, where popping from above would share one cell. The stacks that copy
+//! rules connect are therefore grouped both ways, and go from above only if fewer productions then
+//! make a stack grow, or as few and more copy rules are removed. This doubles the cost of grouping.
+
+use index_vec::{IndexVec, index_vec};
+use petgraph::unionfind::UnionFind;
+
+use crate::class::{Class, Classes};
+use crate::depth::Recursion;
+use crate::grouping::{Groups, removed_copies};
+use crate::lifetime::Lifetimes;
+use crate::model::EntityId;
+
+/// For each entity that a copy rule ties to a stack, one member of all that are so connected.
+type Families = IndexVec<EntityId, Option<EntityId>>;
+
+/// Groups the stacks, and moves those that gain by it to [`Class::Above`].
+pub(crate) fn group_stacks(
+    lifetimes: Lifetimes<'_>,
+    groups: &mut Groups,
+    classes: &mut Classes,
+    poll: &dyn Fn(),
+) {
+    let families = families(groups, classes);
+    let from_above = classes.iter().zip(&families).map(|(&class, family)| match family {
+        Some(_) => Class::Above,
+        None => class,
+    });
+    let (other_classes, mut other_groups): (Classes, _) = (from_above.collect(), groups.clone());
+    groups.add_stacks(lifetimes, classes, poll);
+    if other_classes == *classes {
+        return;
+    }
+    other_groups.add_stacks(lifetimes, &other_classes, poll);
+    let recursion = Recursion::new(lifetimes);
+    let [own, other] = [(&*groups, &*classes), (&other_groups, &other_classes)]
+        .map(|(groups, classes)| costs(lifetimes, &recursion, groups, classes, &families, poll));
+    for (entity, family) in families.iter_enumerated() {
+        if family.is_some_and(|family| other[family] < own[family]) {
+            classes[entity] = Class::Above;
+            groups.leader[entity] = other_groups.leader[entity];
+            groups.members[entity] = std::mem::take(&mut other_groups.members[entity]);
+        }
+    }
+}
+
+fn families(groups: &Groups, classes: &Classes) -> Families {
+    let mut sets = UnionFind::new(classes.len());
+    let mut families: Families = index_vec![None; classes.len()];
+    let pairs = groups.copies.iter().filter(|pair| classes[pair.0].can_share_a_stack());
+    let pairs = pairs.filter(|pair| classes[pair.1].can_share_a_stack());
+    pairs.clone().for_each(|pair| _ = sets.union(pair.0.index(), pair.1.index()));
+    for entity in pairs.flat_map(|pair| [pair.0, pair.1]) {
+        families[entity] = Some(EntityId::new(sets.find_mut(entity.index())));
+    }
+    families
+}
+
+/// For each family: how often a production makes a stack grow, and less the copy rules removed.
+fn costs(
+    lifetimes: Lifetimes<'_>,
+    recursion: &Recursion<'_>,
+    groups: &Groups,
+    classes: &Classes,
+    families: &Families,
+    poll: &dyn Fn(),
+) -> IndexVec<EntityId, (usize, isize)> {
+    let mut costs = index_vec![(0, 0); classes.len()];
+    for id in lifetimes.model.grammar.productions.indices() {
+        poll();
+        for (leader, members) in groups.stacks_in(lifetimes.model, id, classes) {
+            let Some(family) = families[leader] else { continue };
+            costs[family].0 += usize::from(recursion.deepens(id, classes[leader], &members));
+            costs[family].1 -=
+                removed_copies(lifetimes, id, classes[leader], &members).unwrap_or(0);
+        }
+    }
+    costs
+}
