@@ -172,7 +172,7 @@ fn tables() {
           visit 1 of 1: takes L.depth; gives L.sum
             1  EVAL L1.depth = L.depth + 1    read L.depth at top; push L1.depth
             2  VISIT L1, 1
-            3  EVAL L.sum = L1.sum + L.depth  read L.depth at top, pop L.depth
+            3  EVAL L.sum = L1.sum + L.depth  read and pop L.depth
             4  LEAVE 1
 
         end: L -> ε
@@ -182,17 +182,17 @@ fn tables() {
 
         == Storage
         Storage of 2 attributes with a value, and 0 copy rules
-                              GAG  LINGUIST-86  Kastens  ag-analyzer
-          global variables      1            0        1            1
-          stacks                1            2        1            1
-          tree nodes            0            0        0            0
-          copy rules removed    0            0        0            0
+                                GAG  LINGUIST-86  Kastens  ag-analyzer
+          global variables        1            0        1            1
+          stacks                  1            2        1            1
+          tree nodes              0            0        0            0
+          copy rules removed      0            0        0            0
 
         Cells
           variable 1: L.sum
           stack 1 (popped from below, grows): L.depth
 
-        LINGUIST-86's view: one pass from left to right
+        LINGUIST-86's view: one pass, from left to right
           pass 1, transient: L.depth, L.sum
     "#]].assert_eq(&Folder::with(&[("a.agr", text)]).run(&["analyze", "a.agr"]).stdout);
 }

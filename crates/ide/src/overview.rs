@@ -60,7 +60,7 @@ fn symbol(view: View<'_>, id: SymbolId) -> String {
                 attribute.kind.short_name().to_owned(),
                 attribute.label().to_owned(),
                 view.allocation().placement(entity).storage.name().to_owned(),
-                view.storage_of(entity).why.swap_remove(0),
+                view.storage_reason(entity),
             ]
         }));
     }

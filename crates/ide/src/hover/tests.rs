@@ -85,18 +85,17 @@ fn a_tree_node() {
         lists,
         "L.$0s;",
         expect![[r#"
-        `L.s` synthesized · visit 1 of 2 · tree node
+            `L.s` synthesized · visit 1 of 2 · tree node
 
-        Not a global variable: in `two`, `L0.s` is still needed for `L0.t` in `two` during a visit to `L1`, in which `two` defines `L0.s`.
+            Not a global variable: in `two`, `L0.s` is still needed for `L0.t` (above, in `two`) during a visit to `L1`, in which `two` defines another `L.s`.
 
-        Not a stack: in `two`, `L1.s` is still needed for `L0.t` after visit 1 to `L0` has ended, and its instances may not end in the reverse order of their definitions.
+            Not a stack: in `two`, `L1.s` is still needed for `L0.t` after visit 1 to `L0` has ended, and its instances may not end in the reverse order of their definitions.
 
-        - definition of `L0.s`: `L0.s = L1.s + L2.s` (main.agr:3:11)
-        - next definition of `L0.s`: `L0.s = L1.s + L2.s` (main.agr:3:11)
-        - last use of `L1.s`: `L0.t = L2.t + L1.s + L2.s` (main.agr:6:11)
+            - definition of `L0.s`: `L0.s = L1.s + L2.s` (main.agr:3:11)
+            - last use of `L1.s`: `L0.t = L2.t + L1.s + L2.s` (main.agr:6:11)
 
-        Its 3 rules depend on `L.s`.
-    "#]],
+            Its 3 rules depend on `L.s`.
+        "#]],
     );
 }
 
@@ -181,49 +180,49 @@ fn a_production_has_its_plan_with_or_without_a_name() {
         TWO_VISITS,
         "p$02",
         expect![[r#"
-        p2: Y1 -> "x" Y2
-          visit 1 of 2: takes Y1.a; gives Y1.b
-            1  EVAL Y1.b = f(Y1.a)
-            2  LEAVE 1
-          visit 2 of 2: takes Y1.c; gives Y1.d
-            3  EVAL Y2.a = f(Y1.c)        read Y1.c at top
-            4  VISIT Y2, 1
-            5  EVAL Y2.c = f(Y2.b)        push Y2.c
-            6  VISIT Y2, 2
-            7  EVAL Y1.d = f(Y1.c, Y2.d)  read Y1.c at top, pop Y1.c
-            8  LEAVE 2
-    "#]],
+            p2: Y1 -> "x" Y2
+              visit 1 of 2: takes Y1.a; gives Y1.b
+                1  EVAL Y1.b = f(Y1.a)
+                2  LEAVE 1
+              visit 2 of 2: takes Y1.c; gives Y1.d
+                3  EVAL Y2.a = f(Y1.c)        read Y1.c at top
+                4  VISIT Y2, 1
+                5  EVAL Y2.c = f(Y2.b)        push Y2.c
+                6  VISIT Y2, 2
+                7  EVAL Y1.d = f(Y1.c, Y2.d)  read and pop Y1.c
+                8  LEAVE 2
+        "#]],
     );
     check(
         TWO_VISITS,
         "Y -$0> \"z\"",
         expect![[r#"
-        p3: Y -> "z"
-          visit 1 of 2: takes Y.a; gives Y.b
-            1  EVAL Y.b = f(Y.a)
-            2  LEAVE 1
-          visit 2 of 2: takes Y.c; gives Y.d
-            3  EVAL Y.d = f(Y.c)  read Y.c at top, pop Y.c
-            4  LEAVE 2
-    "#]],
+            p3: Y -> "z"
+              visit 1 of 2: takes Y.a; gives Y.b
+                1  EVAL Y.b = f(Y.a)
+                2  LEAVE 1
+              visit 2 of 2: takes Y.c; gives Y.d
+                3  EVAL Y.d = f(Y.c)  read and pop Y.c
+                4  LEAVE 2
+        "#]],
     );
     check(
         UUAG,
         "| Bi$0nd  loc",
         expect![[r#"
-        Expr.Bind: Expr -> Bind value:Expr body:Expr
-          visit 1 of 1: takes lhs.env and lhs.count; gives lhs.count and lhs.val
-             1  EVAL value.env = lhs.env                     implied by the copy rule; read lhs.env at top; push value.env
-             2  EVAL value.count = lhs.count                 removed; implied by the copy rule
-             3  VISIT value, 1
-             4  EVAL loc.inner = extend @lhs.env @value.val  read lhs.env at top, read value.val at top, pop lhs.env, pop value.val
-             5  EVAL body.env = @loc.inner                   push body.env
-             6  EVAL body.count = value.count                removed; implied by the copy rule
-             7  VISIT body, 1
-             8  EVAL lhs.val = @body.val                     removed
-             9  EVAL lhs.count = body.count                  removed; implied by the copy rule
-            10  LEAVE 1
-    "#]],
+            Expr.Bind: Expr -> Bind value:Expr body:Expr
+              visit 1 of 1: takes lhs.env and lhs.count; gives lhs.count and lhs.val
+                 1  EVAL value.env = lhs.env                     removed; implied by the copy rule
+                 2  EVAL value.count = lhs.count                 removed; implied by the copy rule
+                 3  VISIT value, 1
+                 4  EVAL loc.inner = extend @lhs.env @value.val  read lhs.env at top, read and pop value.val
+                 5  EVAL body.env = @loc.inner                   push body.env
+                 6  EVAL body.count = value.count                removed; implied by the copy rule
+                 7  VISIT body, 1                                then pop body.env
+                 8  EVAL lhs.val = @body.val                     removed
+                 9  EVAL lhs.count = body.count                  removed; implied by the copy rule
+                10  LEAVE 1
+        "#]],
     );
     check(
         LIDO,
@@ -231,17 +230,17 @@ fn a_production_has_its_plan_with_or_without_a_name() {
         expect![[r#"
             bind: Expr ::= 'let' Expr 'in' Scope
               visit 1 of 1: takes INCLUDING Scope.env (2) at Expr[1], CHAIN count (in) at Expr[1] and INCLUDING Scope.env at Expr[1]; gives Expr[1].val, CHAIN count (out) at Expr[1] and CONSTITUENTS Use.val at Expr[1]
-                 1  EVAL CHAIN count (in) at Expr[2] = CHAIN count (in) at Expr[1]  removed; implied by CHAIN
-                 2  EVAL INCLUDING Scope.env at Expr[2] = INCLUDING Scope.env at Expr[1]  removed; implied by INCLUDING
-                 3  EVAL INCLUDING Scope.env (2) at Expr[2] = INCLUDING Scope.env (2) at Expr[1]  implied by INCLUDING; read INCLUDING Scope.env (2) at Expr[1] at top; push INCLUDING Scope.env (2) at Expr[2]
+                 1  PASS CHAIN count (in) from Expr[1] to Expr[2]           removed
+                 2  PASS INCLUDING Scope.env from Expr[1] to Expr[2]        removed
+                 3  PASS INCLUDING Scope.env (2) from Expr[1] to Expr[2]    removed
                  4  VISIT Expr[2], 1
-                 5  EVAL .inner = Extend(INCLUDING Scope.env, Expr[2].val);  read INCLUDING Scope.env (2) at Expr[1] at top, pop INCLUDING Scope.env (2) at Expr[1]
-                 6  EVAL Scope.env = .inner;       removed
+                 5  EVAL .inner = Extend(INCLUDING Scope.env, Expr[2].val)  read INCLUDING Scope.env (2) at Expr[1] at top
+                 6  EVAL Scope.env = .inner                                 removed
                  7  EVAL CHAIN count (in) at Scope = CHAIN count (out) at Expr[2]  removed; implied by CHAIN
                  8  VISIT Scope, 1
-                 9  EVAL Expr[1].val = Scope.val;  removed
-                10  EVAL CHAIN count (out) at Expr[1] = CHAIN count (out) at Scope  removed; implied by CHAIN
-                11  EVAL CONSTITUENTS Use.val at Expr[1] = f(CONSTITUENTS Use.val at Expr[2], CONSTITUENTS Use.val at …  implied by CONSTITUENTS; read CONSTITUENTS Use.val at Expr[2] at top, pop CONSTITUENTS Use.val at Expr[2]; push CONSTITUENTS Use.val at Expr[1]
+                 9  EVAL Expr[1].val = Scope.val                            removed
+                10  PASS CHAIN count (out) from Scope to Expr[1]            removed
+                11  EVAL CONSTITUENTS Use.val at Expr[1] = f(CONSTITUENTS Use.val at Expr[2], CONSTITUENTS Use.val at …  implied by CONSTITUENTS; read and pop CONSTITUENTS Use.val at Expr[2]; push CONSTITUENTS Use.val at Expr[1]
                 12  LEAVE 1
 
             This is ag-analyzer's plan and storage, which LIGA may not reach unaided.
@@ -255,22 +254,22 @@ fn implied_rules_are_shown_with_the_real_source() {
         UUAG,
         "@name @lhs.e$0nv",
         expect![[r#"
-        `Expr.env: Env` inherited · visit 1 of 1 · stack
+            `Expr.env: Env` inherited · visit 1 of 1 · stack
 
-        Not a global variable: in `Expr.Bind`, `lhs.env` is still needed for `loc.inner` when `value.env` is defined.
+            Not a global variable: in `Expr.Bind`, `lhs.env` is still needed for `loc.inner` when `value.env` is defined.
 
-        Popped from below, at its last use; the depth grows with the tree. Shares stack 1 with `Args.env`.
+            Popped from above, by the parent after its visits; the depth grows with the tree. Shares stack 1 with `Args.env`.
 
-        - definition of `hd.env`: `env` (Main.ag:3:18)
-        - next definition of `value.env`: `env` (Main.ag:3:18)
-        - last use of `lhs.env`: `loc.inner = extend @lhs.env @value.val` (Main.ag:15:11)
+            - definition of `hd.env`, implied in `Args.Cons`: `env` (Main.ag:3:18)
+            - next definition of `value.env`, implied in `Expr.Bind`: `env` (Main.ag:3:18)
+            - last use of `lhs.env`: `loc.inner = extend @lhs.env @value.val` (Main.ag:15:11)
 
-        Its 4 rules depend on `Args.env`, `loc.inner` and `Expr.env`.
+            Its 4 rules depend on `Args.env`, `loc.inner` and `Expr.env`.
 
-        Implied by the copy rule: `hd.env = lhs.env` in `Args.Cons` (Main.ag:3:18) and `value.env = lhs.env` in `Expr.Bind` (Main.ag:3:18).
+            Implied by the copy rule: `hd.env = lhs.env` in `Args.Cons` (Main.ag:3:18) and `value.env = lhs.env` in `Expr.Bind` (Main.ag:3:18).
 
-        Its value comes from `body.env` (Main.ag:10:11) in `Prog.Prog` and `body.env` (Main.ag:16:11) in `Expr.Bind`.
-    "#]],
+            Its value comes from `body.env` (Main.ag:10:11) in `Prog.Prog` and `body.env` (Main.ag:16:11) in `Expr.Bind`.
+        "#]],
     );
     check(
         LIDO,
@@ -299,22 +298,22 @@ fn one_declaration_for_many_symbols() {
         UUAG,
         "| cou$0nt : Int",
         expect![[r#"
-        `Expr.count: Int` inherited · visit 1 of 1 · global variable
+            `Expr.count: Int` inherited · visit 1 of 1 · global variable
 
-        No tree has two live instances of it at once.
+            No tree has two live instances of it at once.
 
-        Shares variable 1 with `Expr.count`, `Args.count` and `Prog.total`.
+            Shares variable 1 with synthesized `Expr.count`, inherited `Args.count`, synthesized `Args.count` and `Prog.total`.
 
-        Its 4 rules depend on `Args.count` and `Expr.count`.
+            Its 4 rules depend on `Args.count` and `Expr.count`.
 
-        Implied by the copy rule: `hd.count = lhs.count` in `Args.Cons` (Main.ag:3:30), `value.count = lhs.count` in `Expr.Bind` (Main.ag:3:30) and `body.count = value.count` in `Expr.Bind` (Main.ag:3:30).
+            Implied by the copy rule: `hd.count = lhs.count` in `Args.Cons` (Main.ag:3:30), `value.count = lhs.count` in `Expr.Bind` (Main.ag:3:30) and `body.count = value.count` in `Expr.Bind` (Main.ag:3:30).
 
-        Its value comes from `body.count` (Main.ag:11:11) in `Prog.Prog` and `lhs.count` (Main.ag:21:11) in `Expr.Use`.
+            Its value comes from `body.count` (Main.ag:11:11) in `Prog.Prog` and `lhs.count` (Main.ag:21:11) in `Expr.Use`.
 
-        This name also stands for:
+            This name also stands for:
 
-        - global variable: synthesized `Expr.count`, inherited `Args.count` and synthesized `Args.count`
-    "#]],
+            - global variable: synthesized `Expr.count`, inherited `Args.count` and synthesized `Args.count`
+        "#]],
     );
 }
 

@@ -3,8 +3,9 @@
 use ag_grammar::ProductionId;
 use ag_storage::{Entity, Lifetime};
 
-use super::{cell_name, table};
+use super::cell_name;
 use crate::view::View;
+use crate::wording::table;
 
 pub(super) const LEGEND: &str = "Lifetimes: D is a definition, U a use, ━ a step while it is live.";
 
@@ -66,13 +67,15 @@ impl View<'_> {
         }
         lifetimes.sort_by_key(|it| (*it.steps.start(), it.definition.is_some()));
         let scale = Scale::new(allocation.programs[id].instructions.len());
-        let mut rows = vec![vec!["lifetimes".to_owned(), scale.ruler()]];
+        let mut rows = vec![vec!["lifetimes".to_owned(), String::new(), scale.ruler()]];
         rows.extend(lifetimes.iter().map(|lifetime| {
             let storage = allocation.placement(Entity::of(id, lifetime.occurrence)).storage;
             let label = self.grammar.occurrence_label(id, lifetime.occurrence);
-            vec![label, scale.bar(lifetime), cell_name(storage)]
+            let attribute = lifetime.occurrence.attribute().map(|it| &self.grammar.attributes[it]);
+            let kind = attribute.map_or("", |it| it.kind.short_name());
+            vec![label, kind.to_owned(), scale.bar(lifetime), cell_name(storage)]
         }));
-        table(2, &rows)
+        table(&rows)
     }
 }
 

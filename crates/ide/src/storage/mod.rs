@@ -5,6 +5,8 @@ mod chart;
 mod reason;
 mod report;
 mod steps;
+#[cfg(test)]
+mod tests;
 mod visit_sequence;
 
 use ag_storage::{Allocation, Storage};
@@ -20,8 +22,9 @@ impl<'db> View<'db> {
     pub(crate) fn provisional_plans(&self) -> Option<String> {
         let evaluation = self.evaluation();
         let lazy = evaluation.provisional.then(|| {
-            let deferred = counted(evaluation.deferred.len(), "dependency", "dependencies");
-            format!("no visit sequences were found without treating {deferred} as lazy")
+            let count = evaluation.deferred.len();
+            let noun = if count == 1 { "dependency" } else { "dependencies" };
+            format!("no visit sequences were found without treating {count} {noun} as lazy")
         });
         match (self.provisional(), lazy) {
             (Some(broken), Some(lazy)) => Some(format!("{broken}; {lazy}")),
@@ -39,10 +42,6 @@ pub(crate) fn cell_name(storage: Storage) -> String {
     }
 }
 
-fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
-}
-
 /// `a, b and c`, or past `most` items `a, b and 7 more`.
 fn listing(items: &[String], most: usize) -> String {
     match items {
@@ -53,28 +52,4 @@ fn listing(items: &[String], most: usize) -> String {
         }
         [rest @ .., last] => format!("{} and {last}", rest.join(", ")),
     }
-}
-
-/// Lines of cells in columns two spaces apart. A column of numbers is set to the right.
-fn table(indent: usize, rows: &[Vec<String>]) -> String {
-    let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
-    let layout: Vec<_> = (0..columns)
-        .map(|column| {
-            let cells = rows.iter().filter_map(|row| row.get(column));
-            let is_number = |cell: &String| cell.parse::<usize>().is_ok() || cell == "-";
-            let width = cells.clone().map(|cell| cell.chars().count()).max().unwrap_or(0);
-            (width, cells.skip(1).all(is_number) && rows.len() > 1)
-        })
-        .collect();
-    let mut text = String::new();
-    for row in rows {
-        let mut line = " ".repeat(indent);
-        for (cell, &(width, to_the_right)) in row.iter().zip(&layout) {
-            let padding = " ".repeat(width - cell.chars().count());
-            let [first, second] = if to_the_right { [&padding, cell] } else { [cell, &padding] };
-            line.extend([first, second, "  "]);
-        }
-        text.extend([line.trim_end(), "\n"]);
-    }
-    text
 }

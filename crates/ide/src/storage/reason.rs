@@ -1,9 +1,10 @@
 //! Why a value has its class of storage, and why no better one.
 
 use ag_analysis::Step;
-use ag_frontend::Anchor;
-use ag_grammar::{Occurrence, ProductionId};
+use ag_frontend::{Anchor, Origin};
+use ag_grammar::{Occurrence, Place, ProductionId};
 use ag_storage::{Entity, Instance, Overlap, Popped, Reason, Site, Span, Storage};
+use rustc_hash::FxHashMap;
 
 use super::listing;
 use crate::view::View;
@@ -11,25 +12,34 @@ use crate::view::View;
 /// The texts have names in backticks.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct StorageInfo {
-    /// `global variable`, `stack`, `tree node` or `no storage`.
-    pub(crate) class: &'static str,
     /// Whole sentences: the reason first, then the stack's depth and who shares the cell.
     pub(crate) why: Vec<String>,
     /// The rules that force the class, each with a label such as "last use of `Y1.c`".
     pub(crate) evidence: Vec<(String, Anchor)>,
-    /// Why this could still change, as a clause.
-    pub(crate) provisional: Option<String>,
 }
 
 impl View<'_> {
     pub(crate) fn storage_of(&self, entity: Entity) -> StorageInfo {
+        let (mut info, storage) =
+            (self.reasons(entity), self.allocation().placement(entity).storage);
+        let cell = [self.discipline(storage), self.sharing(entity, storage)];
+        let cell: Vec<_> = cell.into_iter().flatten().collect();
+        info.why.extend((!cell.is_empty()).then(|| cell.join(" ")));
+        info
+    }
+
+    /// One sentence, for a table: why the value has no better class.
+    pub(crate) fn storage_reason(&self, entity: Entity) -> String {
+        let mut why = self.reasons(entity).why;
+        match self.allocation().placement(entity).storage {
+            Storage::Tree => why.swap_remove(why.len() - 1),
+            _ => why.swap_remove(0),
+        }
+    }
+
+    fn reasons(&self, entity: Entity) -> StorageInfo {
         let placement = self.allocation().placement(entity);
-        let mut info = StorageInfo {
-            class: placement.storage.name(),
-            why: vec![],
-            evidence: vec![],
-            provisional: self.provisional_plans(),
-        };
+        let mut info = StorageInfo { why: vec![], evidence: vec![] };
         let reason = match &placement.reason {
             Reason::NoValue => "It only orders computations, and holds no value.".to_owned(),
             Reason::NeverRead => "No rule reads it, so one cell will do.".to_owned(),
@@ -55,16 +65,18 @@ impl View<'_> {
                 )
             }
             Reason::OnCycle => {
-                self.link_lazy_read(entity, &mut info);
+                self.link_lazy_read(entity, "lazy use", &mut info);
                 "It lies on a cycle, so it is evaluated on demand and has no fixed lifetime."
+                    .to_owned()
+            }
+            Reason::Reread => {
+                self.link_lazy_read(entity, "repeated use", &mut info);
+                "Each round of an iteration reads it again, so it outlives its last use in the plan."
                     .to_owned()
             }
             Reason::HoldsChild => "It is a subtree, which the evaluator visits.".to_owned(),
         };
         info.why.extend((!reason.is_empty()).then_some(reason));
-        let cell = [self.discipline(placement.storage), self.sharing(entity, placement.storage)];
-        let cell: Vec<_> = cell.into_iter().flatten().collect();
-        info.why.extend((!cell.is_empty()).then(|| cell.join(" ")));
         info
     }
 
@@ -73,7 +85,8 @@ impl View<'_> {
         let other = overlap.overwriting_rule(self.grammar, schedule);
         let defines_another = other.map_or("another is defined".to_owned(), |site| {
             let production = self.quoted_production(site.production);
-            format!("{production} defines {}", self.quoted(site.production, site.occurrence))
+            let label = Entity::of(site.production, site.occurrence).label(self.grammar);
+            format!("{production} defines another `{label}`")
         });
         let moment = match (overlap.step, other) {
             (Some(Step::Visit(place, _)), _) => {
@@ -93,7 +106,7 @@ impl View<'_> {
             self.purpose(&overlap.live)
         ));
         self.link(overlap.live.definition, "definition", info);
-        self.link(other, "next definition", info);
+        self.link(other.filter(|_| other != overlap.live.definition), "next definition", info);
         self.link(overlap.live.last_use, "last use", info);
     }
 
@@ -120,9 +133,11 @@ impl View<'_> {
                 format!(" by `{}`", self.excerpt(whole, 32).replace('`', "'"))
             }
         };
-        match site.production == live.production && site.occurrence == live.occurrence {
-            true => purpose,
-            false => format!("{purpose} in {}", self.quoted_production(site.production)),
+        let production = self.quoted_production(site.production);
+        match live.occurrence {
+            own if own == site.occurrence && site.production == live.production => purpose,
+            Occurrence::Attribute(Place::LHS, _) => format!("{purpose} (above, in {production})"),
+            _ => format!("{purpose} (below, in {production})"),
         }
     }
 
@@ -151,21 +166,35 @@ impl View<'_> {
         (!labels.is_empty()).then(|| format!("Shares {cell} with {}.", listing(&labels, 5)))
     }
 
-    /// All attributes that carry one remote access or chain count as one.
+    /// The attributes that carry one remote access or chain are named once, with their number.
     pub(super) fn sharer_labels(&self, entities: &[Entity], quote: &str) -> Vec<String> {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let labels = entities.iter().map(|&entity| match entity {
-            Entity::Attribute(id) => match &self.grammar.attributes[id].transports {
-                Some(construct) => format!("{quote}{construct}{quote}"),
-                None => format!("{quote}{}{quote}", entity.label(self.grammar)),
-            },
-            Entity::Local(id, _) => {
-                let (label, home) =
-                    (entity.label(self.grammar), &self.grammar.productions[id].name);
-                format!("{quote}{label}{quote} in {quote}{home}{quote}")
+        let construct = |entity| match entity {
+            Entity::Attribute(id) => self.grammar.attributes[id].transports.as_ref(),
+            Entity::Local(..) => None,
+        };
+        let mut counts = FxHashMap::<_, usize>::default();
+        entities
+            .iter()
+            .filter_map(|&it| construct(it))
+            .for_each(|it| *counts.entry(it).or_default() += 1);
+        let labels = entities.iter().filter_map(|&entity| {
+            if let Some(construct) = construct(entity)
+                && let count @ 2.. = counts.remove(construct)?
+            {
+                return Some(format!("{quote}{construct}{quote} at {count} symbols"));
             }
+            let label = format!("{quote}{}{quote}", entity.label(self.grammar));
+            Some(match entity {
+                Entity::Attribute(id) if construct(entity).is_none() && self.has_twin(id) => {
+                    format!("{} {label}", self.grammar.attributes[id].kind.name())
+                }
+                Entity::Attribute(_) => label,
+                Entity::Local(id, _) => {
+                    format!("{label} in {quote}{}{quote}", self.grammar.productions[id].name)
+                }
+            })
         });
-        labels.filter(|label| seen.insert(label.clone())).collect()
+        labels.collect()
     }
 
     fn link_instance(&self, live: &Instance, info: &mut StorageInfo) {
@@ -173,7 +202,7 @@ impl View<'_> {
         self.link(live.last_use, "last use", info);
     }
 
-    fn link_lazy_read(&self, entity: Entity, info: &mut StorageInfo) {
+    fn link_lazy_read(&self, entity: Entity, role: &str, info: &mut StorageInfo) {
         let mut productions = self.evaluation().grammar.productions.iter_enumerated();
         let site = productions.find_map(|(production, it)| {
             it.rules.iter_enumerated().find_map(|(rule, it)| {
@@ -182,13 +211,17 @@ impl View<'_> {
                 Some(Site { production, rule, occurrence })
             })
         });
-        self.link(site, "lazy use", info);
+        self.link(site, role, info);
     }
 
     fn link(&self, site: Option<Site>, role: &str, info: &mut StorageInfo) {
         let Some(Site { production, rule, occurrence }) = site else { return };
-        let label = format!("{role} of {}", self.quoted(production, occurrence));
-        let link = (label, self.map.productions[production].rules[rule].whole);
+        let mut label = format!("{role} of {}", self.quoted(production, occurrence));
+        let source = self.map.productions[production].rules[rule];
+        if source.origin != Origin::Written {
+            label += &format!(", implied in {}", self.quoted_production(production));
+        }
+        let link = (label, source.whole);
         if !info.evidence.contains(&link) {
             info.evidence.push(link);
         }

@@ -7,8 +7,9 @@ use std::fmt::Write;
 use ag_grammar::AttributeId;
 use ag_storage::{Comparison, Entity, PassUse, Popped, Storage, Tally};
 
-use super::{cell_name, counted, table};
+use super::cell_name;
 use crate::view::View;
+use crate::wording::{plural, table};
 
 const LINE_WIDTH: usize = 100;
 
@@ -26,12 +27,14 @@ impl<'db> View<'db> {
     fn counts_text(&self) -> String {
         let (comparison, allocation) = (self.comparison(), self.allocation());
         let Comparison { gag, linguist, kastens, ours, .. } = *comparison;
-        let row = |name: &str, count: fn(Tally) -> usize| {
-            let counts = [gag, linguist, kastens, ours].map(|tally| count(tally).to_string());
+        let systems =
+            [("GAG", gag), ("LINGUIST-86", linguist), ("Kastens", kastens), ("ag-analyzer", ours)];
+        let row = |name: &str, count: fn(Tally) -> usize| -> Vec<_> {
+            let counts = systems.map(|(name, it)| format!("{:1$}", count(it), name.len().max(5)));
             [name.to_owned()].into_iter().chain(counts).collect()
         };
         let rows = [
-            ["", "GAG", "LINGUIST-86", "Kastens", "ag-analyzer"].map(str::to_owned).into(),
+            [String::new()].into_iter().chain(systems.map(|it| format!("{:>5}", it.0))).collect(),
             row("global variables", |it| it.variables),
             row("stacks", |it| it.stacks),
             row("tree nodes", |it| it.tree),
@@ -39,9 +42,9 @@ impl<'db> View<'db> {
         ];
         let mut text = format!(
             "Storage of {} with a value, and {}\n{}",
-            counted(ours.variables + ours.stacks + ours.tree, "attribute", "attributes"),
-            counted(comparison.copy_rules, "copy rule", "copy rules"),
-            table(2, &rows)
+            plural(ours.variables + ours.stacks + ours.tree, "attribute"),
+            plural(comparison.copy_rules, "copy rule"),
+            table(&rows)
         );
         let attributes = self.grammar.attributes.iter().zip(&allocation.attributes);
         let transports: Vec<_> =
@@ -60,7 +63,7 @@ impl<'db> View<'db> {
         let plans = allocation.schedule.plans.iter().zip(&self.evaluation().schedule.plans);
         let moved = plans.filter(|(chosen, textbook)| chosen != textbook).count();
         if moved > 0 {
-            let all = counted(self.grammar.productions.len(), "plan", "plans");
+            let all = plural(self.grammar.productions.len(), "plan");
             _ = writeln!(text, "  The order is chosen for storage in {moved} of {all}.");
         }
         if allocation.out_of_budget {
@@ -105,17 +108,21 @@ impl<'db> View<'db> {
             groups.entry((key.is_none(), key)).or_default().push(Entity::Attribute(id));
         }
         let lines = groups.iter().map(|(&(_, key), members)| {
-            let name = key.map_or("in no pass".to_owned(), |(defined, last_read, is_static)| {
-                pass_use_text(PassUse { defined, last_read, is_static }, passes.count)
-            });
+            let name = key.map_or(
+                "in no pass (counted as tree nodes)".to_owned(),
+                |(defined, last_read, is_static)| {
+                    pass_use_text(PassUse { defined, last_read, is_static }, passes.count)
+                },
+            );
             (name, self.sharer_labels(members, ""))
         });
-        let heading = match passes.count {
-            0 | 1 => "LINGUIST-86's view: one pass from left to right".to_owned(),
-            count => format!(
-                "LINGUIST-86's view: {count} alternating passes, the first from left to right"
-            ),
+        let fails = groups.keys().any(|&(in_no_pass, _)| in_no_pass);
+        let verdict = match passes.count {
+            _ if fails => "alternating passes cannot evaluate every attribute".to_owned(),
+            0 | 1 => "one pass, from left to right".to_owned(),
+            count => format!("{count} alternating passes, the first from left to right"),
         };
+        let heading = format!("LINGUIST-86's view: {verdict}");
         section(&heading, &lines.collect::<Vec<_>>())
     }
 }

@@ -1,7 +1,7 @@
 //! One step of a program in words.
 
 use ag_frontend::Origin;
-use ag_grammar::{Occurrence, ProductionId, RuleId};
+use ag_grammar::{AttributeId, Occurrence, ProductionId, RuleId};
 use ag_storage::{Action, Address, Instruction, Operation};
 
 use crate::view::View;
@@ -13,9 +13,10 @@ impl View<'_> {
     pub(crate) fn step_text(&self, id: ProductionId, action: Action) -> String {
         let label = |occurrence| self.grammar.occurrence_label(id, occurrence);
         match action {
-            Action::Eval(rule) | Action::RemovedCopy(rule) => {
-                format!("EVAL {}", self.rule_in_plan(id, rule))
-            }
+            Action::Eval(rule) | Action::RemovedCopy(rule) => match self.transported(id, rule) {
+                Some((construct, from, to)) => format!("PASS {construct} from {from} to {to}"),
+                None => format!("EVAL {}", self.rule_in_plan(id, rule)),
+            },
             Action::Supply(occurrence) => format!("EVAL {} = ?", label(occurrence)),
             Action::Deliver(occurrence) => format!("READ {}", label(occurrence)),
             Action::Visit(place, visit) => {
@@ -48,7 +49,35 @@ impl View<'_> {
             return self.excerpt(source.whole, RULE_WIDTH);
         }
         let rest = &self.text(source.whole)[usize::from(head.end() - whole.start())..];
+        let rest = rest.trim_end_matches(';');
         shortened(&format!("{target} {rest}"), RULE_WIDTH.max(target.chars().count() + 12))
+    }
+
+    /// For an implied copy between transport attributes: their construct, and both holders.
+    fn transported(&self, id: ProductionId, rule: RuleId) -> Option<(&str, &str, &str)> {
+        let is_implied = self.map.productions[id].rules[rule].origin != Origin::Written;
+        let rule = &self.grammar.productions[id].rules[rule];
+        let end = |occurrences: &[Occurrence]| {
+            let &[Occurrence::Attribute(place, attribute)] = occurrences else { return None };
+            let construct = self.grammar.attributes[attribute].transports.as_deref()?;
+            Some((construct, self.grammar.productions[id].name_at(place)))
+        };
+        let (from, to) = (end(&rule.uses)?, end(&rule.defines)?);
+        (is_implied && rule.is_copy && from.0 == to.0).then_some((to.0, from.1, to.1))
+    }
+
+    /// Whether it was invented to pass on an ordering, and so costs nothing in an evaluator.
+    pub(super) fn only_relays_order(&self, attribute: AttributeId) -> bool {
+        let attribute = &self.grammar.attributes[attribute];
+        attribute.transports.is_some() && !attribute.has_value
+    }
+
+    /// An implied step that defines only such attributes would bury the user's own.
+    pub(super) fn is_hidden(&self, id: ProductionId, action: Action) -> bool {
+        let Action::Eval(rule) = action else { return false };
+        let defines = &self.grammar.productions[id].rules[rule].defines;
+        self.map.productions[id].rules[rule].origin != Origin::Written
+            && matches!(defines[..], [Occurrence::Attribute(_, it)] if self.only_relays_order(it))
     }
 
     /// What there is to say beside a step: its origin, and what it does to the stacks.
@@ -60,19 +89,28 @@ impl View<'_> {
             _ => {}
         }
         if let Action::Eval(rule) | Action::RemovedCopy(rule) = instruction.action {
-            if let Origin::Implied(by) = self.map.productions[id].rules[rule].origin {
+            let written = &self.grammar.productions[id].rules[rule];
+            if let Origin::Implied(by) = self.map.productions[id].rules[rule].origin
+                && self.transported(id, rule).is_none()
+            {
                 remarks.push(format!("implied by {}", by.replace('`', "")));
             }
-            let written = &self.grammar.productions[id].rules[rule];
             for &lazy in &self.evaluation().grammar.productions[id].rules[rule].lazy {
-                let mark = if written.lazy.contains(&lazy) { "" } else { "provisional: " };
                 let label = self.grammar.occurrence_label(id, lazy);
-                remarks.push(format!("{mark}reads {label} lazily"));
+                remarks.push(match written.lazy.contains(&lazy) {
+                    true => format!("reads {label} in each round"),
+                    false => format!("provisional: reads {label} lazily"),
+                });
             }
         }
         let program = &self.allocation().programs[id];
         let (before, after) = (program.before(instruction), program.after(instruction));
-        let [first, then] = [before, after].map(|operations| self.stack_work(id, operations));
+        let pushes = before.iter().chain(after).filter_map(|operation| match *operation {
+            Operation::Push(pushed, _) => Some(pushed),
+            _ => None,
+        });
+        let pushed: Vec<_> = pushes.collect();
+        let [first, then] = [before, after].map(|it| self.stack_work(id, it, &pushed));
         // What a visit or a leave does happens between the two.
         let waits = matches!(instruction.action, Action::Visit(..) | Action::Leave(_));
         remarks.extend(first.map(|work| if waits { format!("first {work}") } else { work }));
@@ -80,19 +118,29 @@ impl View<'_> {
         remarks.join("; ")
     }
 
-    fn stack_work(&self, id: ProductionId, operations: &[Operation]) -> Option<String> {
+    fn stack_work(
+        &self,
+        id: ProductionId,
+        operations: &[Operation],
+        pushed: &[Occurrence],
+    ) -> Option<String> {
         let label = |occurrence| self.grammar.occurrence_label(id, occurrence);
         let at = |offset| if offset == 0 { "top".to_owned() } else { format!("top-{offset}") };
-        let is_pushed = |wanted| {
-            operations
-                .iter()
-                .any(|it| matches!(*it, Operation::Push(pushed, _) if pushed == wanted))
+        // A value that is read at the top and then popped is named once.
+        let is_taken = |wanted| {
+            let is_read =
+                |it: &_| matches!(*it, Operation::Read(o, Address::Stack(_, 0)) if o == wanted);
+            let is_popped = |it: &_| matches!(*it, Operation::Pop(o, _) if o == wanted);
+            operations.iter().any(is_read) && operations.iter().any(is_popped)
         };
         let words = operations.iter().filter_map(|&operation| match operation {
-            Operation::Read(it, Address::Stack(_, offset)) => {
+            Operation::Read(it, Address::Stack(_, offset)) if !is_taken(it) => {
                 Some(format!("read {} at {}", label(it), at(offset)))
             }
-            Operation::Write(it, Address::Stack(_, offset)) if offset > 0 || !is_pushed(it) => {
+            Operation::Pop(it, _) if is_taken(it) => Some(format!("read and pop {}", label(it))),
+            Operation::Write(it, Address::Stack(_, offset))
+                if offset > 0 || !pushed.contains(&it) =>
+            {
                 Some(format!("write {} at {}", label(it), at(offset)))
             }
             Operation::Read(..) | Operation::Write(..) => None,

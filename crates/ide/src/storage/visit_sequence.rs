@@ -4,12 +4,14 @@ use std::fmt::Write;
 
 use ag_grammar::{AttributeId, Occurrence, Place, ProductionId};
 use ag_storage::Action;
+use unicode_width::UnicodeWidthStr;
 
 use super::{chart, listing};
 use crate::view::View;
 
 /// Remarks begin no further right than this, so that one long rule does not push them all away.
-const REMARK_COLUMN: usize = 48;
+const REMARK_COLUMN: usize = 56;
+const REMOVED: &str = "A removed rule copies a value to the cell that already holds it.";
 
 impl View<'_> {
     /// Plain text, for some productions or else for the whole grammar.
@@ -26,10 +28,11 @@ impl View<'_> {
             }
         }
         sections.retain(|section| !section.is_empty());
-        sections.push(format!(
-            "{}\nA removed rule copies a value to the cell that already holds it.\n",
-            chart::LEGEND
-        ));
+        let mut legend = format!("{}\n{REMOVED}\n", chart::LEGEND);
+        if self.grammar.attributes.indices().any(|it| self.only_relays_order(it)) {
+            legend += "Implied steps that only pass on an ordering are left out.\n";
+        }
+        sections.push(legend);
         sections.join("\n")
     }
 
@@ -43,13 +46,10 @@ impl View<'_> {
         self.db.unwind_if_revision_cancelled();
         let (name, signature) =
             (&self.grammar.productions[id].name, &self.map.productions[id].signature);
-        let mut text = match signature.starts_with(name.as_str()) && signature.contains(':') {
-            true => format!("{signature}\n"),
-            false => format!("{name}: {signature}\n"),
-        };
+        let mut text = format!("{name}: {signature}\n");
         let allocation = self.allocation();
         if allocation.schedule.plans[id] != self.evaluation().schedule.plans[id] {
-            text += "  (in an order chosen for storage, not from left to right)\n";
+            text += "  (reordered for storage)\n";
         }
         text + &self.plan_text(id)
     }
@@ -57,20 +57,24 @@ impl View<'_> {
     /// The numbered steps of one production under a heading for each visit, indented by two.
     pub(crate) fn plan_text(&self, id: ProductionId) -> String {
         let (mut text, program) = (String::new(), &self.allocation().programs[id]);
+        let all = program.instructions.iter().zip(1..);
+        let shown = all.filter(|(instruction, _)| !self.is_hidden(id, instruction.action));
         let steps: Vec<_> =
-            program.instructions.iter().map(|it| self.step_text(id, it.action)).collect();
-        let widths = steps.iter().map(|step| step.chars().count());
+            shown.map(|(it, number)| (number, it, self.step_text(id, it.action))).collect();
+        let widths = steps.iter().map(|step| step.2.width());
         let width = widths.filter(|&width| width <= REMARK_COLUMN).max().unwrap_or(0);
-        let digits = steps.len().to_string().len();
-        let mut visit = 0;
-        for (index, (step, instruction)) in steps.iter().zip(&program.instructions).enumerate() {
-            if index == 0 || matches!(program.instructions[index - 1].action, Action::Leave(_)) {
-                _ = writeln!(text, "  {}", self.visit_heading(id, visit));
-                visit += 1;
+        let digits = program.instructions.len().to_string().len();
+        let visits = steps.split_inclusive(|step| matches!(step.1.action, Action::Leave(_)));
+        for (index, visit) in visits.enumerate() {
+            _ = writeln!(text, "  {}", self.visit_heading(id, index));
+            for (number, instruction, step) in visit {
+                _ = write!(text, "    {number:digits$}  {step}");
+                let remarks = self.step_remarks(id, instruction);
+                if !remarks.is_empty() {
+                    text.extend(std::iter::repeat_n(' ', 2 + width.saturating_sub(step.width())));
+                }
+                text.extend([&remarks, "\n"]);
             }
-            let remarks = self.step_remarks(id, instruction);
-            let line = format!("    {:digits$}  {step:width$}  {remarks}", index + 1);
-            text.extend([line.trim_end(), "\n"]);
         }
         text
     }
@@ -79,7 +83,8 @@ impl View<'_> {
     fn visit_heading(&self, id: ProductionId, index: usize) -> String {
         let partition = &self.allocation().schedule.partitions[self.grammar.productions[id].lhs];
         let part = |verb: &str, attributes: &[AttributeId]| {
-            let occurrences = attributes.iter().map(|&it| Occurrence::Attribute(Place::LHS, it));
+            let shown = attributes.iter().filter(|&&it| !self.only_relays_order(it));
+            let occurrences = shown.map(|&it| Occurrence::Attribute(Place::LHS, it));
             let labels: Vec<_> =
                 occurrences.map(|it| self.grammar.occurrence_label(id, it)).collect();
             (!labels.is_empty()).then(|| format!("{verb} {}", listing(&labels, 6)))
