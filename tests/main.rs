@@ -8,5 +8,6 @@ mod explanations;
 mod features;
 mod fmt;
 mod lido;
+mod pictures;
 mod protocol;
 mod server;

@@ -101,6 +101,14 @@ impl Survey {
         }
     }
 
+    /// The IO graphs, if the grammar is not absolutely noncircular.
+    pub fn io_graphs(&self) -> Option<&Relations> {
+        match &self.standing {
+            Standing::Suspect(suspicion) => Some(&suspicion.summaries),
+            _ => None,
+        }
+    }
+
     /// DS(X), cycles and all. It is worked out anew unless the grammar is ordered.
     pub fn induced_dependencies(&self, grammar: &Grammar, poll: &dyn Fn()) -> Relations {
         if let Standing::Ordered { ds, .. } = &self.standing {

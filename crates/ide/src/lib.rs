@@ -24,6 +24,7 @@ mod markup;
 mod names;
 mod navigation;
 mod overview;
+mod pictures;
 mod rename;
 #[cfg(test)]
 mod samples;
@@ -59,6 +60,7 @@ pub use crate::markup::{Block, Inline, plain_text};
 pub use crate::navigation::{
     Dependency, Destination, Fold, FoldKind, Handle, Jump, Value, WorkspaceSymbol,
 };
+pub use crate::pictures::{Link, Picture, PictureKind, PictureRequest, SubjectNames, Theme};
 pub use crate::semantic_tokens::{SemanticToken, TokenKind};
 pub use crate::verdicts::ClassSummary;
 pub use crate::visit_sequences::{Subject, VisitSequences};

@@ -6,8 +6,8 @@ use fastrand::Rng;
 use crate::fixture::Fixture;
 use crate::samples::{AGR, LIDO, UUAG};
 use crate::{
-    Edit, Effort, FileId, HintKinds, Position, Resolve, Snapshot, Span, Subject, TextRange,
-    TextSize,
+    Edit, Effort, FileId, HintKinds, PictureKind, PictureRequest, Position, Resolve, Snapshot,
+    Span, Subject, TextRange, TextSize,
 };
 
 /// Slips of the finger, which include characters of several bytes.
@@ -88,6 +88,11 @@ impl Asker<'_> {
         snapshot.hover(at).inspect(|hover| self.range(hover.range));
         let has_sequences = snapshot.has_visit_sequences(Subject::At(at));
         assert_eq!(snapshot.visit_sequences(Subject::At(at)).is_some(), has_sequences);
+        use PictureKind::{Lifetimes, Production, Symbol, Witness};
+        let kind = [Production, Symbol, Witness, Lifetimes][offset % 4];
+        let request = PictureRequest { kind, ..PictureRequest::default() };
+        let picture = snapshot.picture_at(file, Some(at.offset), &request);
+        picture.iter().flat_map(|it| &it.links).for_each(|(_, link)| self.span(link.span));
         snapshot.completions(at).inspect(|found| self.range(found.range));
         if let Ok(span) = snapshot.prepare_rename(at)
             && span.range.end() == at.offset

@@ -18,6 +18,8 @@ export interface Place {
   uri: string;
   /** Null for the whole grammar. */
   position: Position | null;
+  /** For all productions of a nonterminal. */
+  symbol?: string | null;
 }
 
 interface InDocument {

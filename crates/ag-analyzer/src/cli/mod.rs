@@ -5,6 +5,7 @@ mod check;
 mod explain;
 mod export;
 mod fmt;
+mod graph;
 mod json;
 mod render;
 mod report;
@@ -39,6 +40,8 @@ enum Command {
 
     /// Format .agr files
     Fmt(fmt::Arguments),
+    /// Draw dependency graphs, DS(X), a cycle's tree or lifetimes, as DOT
+    Graph(graph::Arguments),
     /// Explain a diagnostic code, or list them all
     Explain(explain::Arguments),
     /// Print a script that completes commands and flags in a shell
@@ -64,6 +67,7 @@ impl Arguments {
             Command::Export(arguments) => arguments.run(),
 
             Command::Fmt(arguments) => arguments.run(),
+            Command::Graph(arguments) => arguments.run(),
             Command::Explain(arguments) => arguments.run(),
             Command::Completions { shell } => {
                 let mut script = vec![];

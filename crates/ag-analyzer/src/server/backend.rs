@@ -27,6 +27,7 @@ pub(super) fn with_extensions(service: LspServiceBuilder<Backend>) -> LspService
     service
         .custom_method("ag-analyzer/visitSequence", Backend::visit_sequence)
         .custom_method("ag-analyzer/summary", Backend::summary)
+        .custom_method("ag-analyzer/picture", Backend::picture)
 }
 
 impl Backend {
@@ -52,6 +53,13 @@ impl Backend {
         T: Send + 'static,
     {
         self.owner.answer(move |world| handler(world, &params)).await
+    }
+
+    async fn picture(
+        &self,
+        params: handlers::pictures::Params,
+    ) -> Result<Option<handlers::pictures::Picture>> {
+        self.answer(params, handlers::pictures::picture).await
     }
 
     fn client_has(&self, capability: &str) -> bool {

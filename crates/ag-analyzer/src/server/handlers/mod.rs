@@ -5,6 +5,7 @@ pub(super) mod annotations;
 pub(super) mod diagnostics;
 pub(super) mod hover;
 pub(super) mod navigation;
+pub(super) mod pictures;
 pub(super) mod semantic_tokens;
 pub(super) mod structure;
 pub(super) mod visits;

@@ -1,0 +1,99 @@
+//! DS(X): the order that the whole grammar puts on a symbol's attributes, framed by visit.
+
+use ag_grammar::AttributeId;
+use rustc_hash::FxHashMap;
+
+use super::figure::{Edge, Figure, Frame, Line, Link, Node};
+use super::focus::{self, MOST_BOXES};
+use super::reduction::reduce;
+use super::subject::{Subject, attribute_name};
+use super::{Drawing, parts};
+use crate::view::View;
+
+/// A symbol with more attributes is drawn around its focus, if it has one.
+const ROOM: usize = 24;
+/// Graphviz takes seconds to place more.
+const MOST_ARROWS: usize = 300;
+
+pub(super) fn draw(view: View<'_>, subject: Subject, all: bool) -> Drawing {
+    let (grammar, evaluation) = (view.grammar, view.evaluation());
+    let symbol = &grammar.symbols[subject.symbol];
+    let title = format!("DS({})", symbol.name);
+    if symbol.attributes.is_empty() {
+        let notes = vec![format!("{} has no attributes.", symbol.name)];
+        return Drawing { title, notes, ..Drawing::default() };
+    }
+
+    let mut shown = symbol.attributes.clone();
+    let centre = subject.attribute.filter(|_| shown.len() > ROOM && !all);
+    if let Some(centre) = centre {
+        let edges = reduce(grammar, &evaluation.ds, &shown);
+        let near = focus::neighbourhood(centre, edges.iter().map(|it| (it.first, it.then)), ROOM);
+        shown.retain(|it| near.contains(it));
+    }
+    shown.truncate(MOST_BOXES);
+
+    // In the order of evaluation, so that a ring has as few edges backwards as it can.
+    let partition = &view.allocation().schedule.partitions[subject.symbol];
+    let (mut figure, mut boxes, mut ordered) = (Figure::default(), FxHashMap::default(), vec![]);
+    for (index, visit) in partition.iter().enumerate() {
+        let mut frame = Frame { title: format!("visit {}", index + 1), columns: vec![] };
+        for class in [&visit.inherited, &visit.synthesized] {
+            let class: Vec<_> = class.iter().copied().filter(|it| shown.contains(it)).collect();
+            for &id in &class {
+                boxes.insert(id, figure.nodes.push(node(view, id, subject)));
+            }
+            frame
+                .columns
+                .extend((!class.is_empty()).then(|| class.iter().map(|it| boxes[it]).collect()));
+            ordered.extend(class);
+        }
+        figure.frames.extend((!frame.columns.is_empty()).then_some(frame));
+    }
+    let mut edges = reduce(grammar, &evaluation.ds, &ordered);
+    let arrows = edges.len();
+    edges.sort_by_key(|it| ![it.first, it.then].map(Some).contains(&subject.attribute));
+    for edge in edges.iter().take(MOST_ARROWS) {
+        let plain = Edge::new(boxes[&edge.first], boxes[&edge.then], Line::Written);
+        figure.connect(Edge { on_cycle: edge.on_ring, ..plain });
+    }
+
+    let name = |id| attribute_name(grammar, id);
+    let centre = centre.map(name);
+    let mut notes = Vec::from_iter(focus::note(
+        shown.len(),
+        symbol.attributes.len(),
+        "attributes",
+        centre.as_deref(),
+    ));
+    notes.extend(focus::note(arrows.min(MOST_ARROWS), arrows, "arrows", None));
+    notes.push("Square boxes are inherited, round ones synthesized.".to_owned());
+    notes.push(match arrows {
+        0 => "None of them has to wait for another.".to_owned(),
+        _ => "An arrow means \"comes before\"; those that follow from others are left out."
+            .to_owned(),
+    });
+    if edges.iter().any(|it| it.on_ring) {
+        notes.push("The attributes on a red ring all come before one another, so the grammar is not ordered.".to_owned());
+    }
+    if evaluation.provisional {
+        notes.push("The visits are provisional, since the grammar has no plans.".to_owned());
+    }
+    Drawing {
+        title,
+        notes,
+        figure: Some(figure),
+        focus: subject.attribute.map(name),
+        choices: symbol.attributes.iter().copied().map(name).collect(),
+    }
+}
+
+fn node(view: View<'_>, id: AttributeId, subject: Subject) -> Node {
+    let name = attribute_name(view.grammar, id);
+    let link = Link {
+        label: name.clone(),
+        span: view.span(view.map.attributes[id].anchor),
+        focus: Some(name),
+    };
+    Node { focused: Some(id) == subject.attribute, ..parts::attribute_box(view, id).linked(link) }
+}

@@ -1,0 +1,167 @@
+//! The smallest tree with a cycle, and the cycle's way through it.
+
+use std::collections::BTreeMap;
+
+use ag_analysis::{Cycle, Reality, Witness};
+use ag_grammar::{Class, Occurrence, Place};
+use rustc_hash::FxHashSet;
+
+use super::figure::{Edge, Figure, Link, Look, Node, NodeId};
+use super::focus::MOST_BOXES;
+use super::subject::Subject;
+use super::textbook::{self, Side, Site};
+use super::{Drawing, parts};
+use crate::view::View;
+
+/// In a larger tree, the subtrees that the cycle does not enter are folded.
+const ROOM: u64 = 16;
+
+pub(super) fn draw(view: View<'_>, subject: Subject) -> Drawing {
+    let verdict = view.verdict();
+    let real = verdict.cycles.iter().filter_map(|cycle| match &cycle.reality {
+        Reality::Real(witness) => Some((cycle, witness)),
+        _ => None,
+    });
+    let nearest = real.clone().enumerate().min_by_key(|(_, (cycle, _))| distance(cycle, subject));
+    let Some((index, (cycle, witness))) = nearest else {
+        let note = match verdict.holds(Class::Noncircular) {
+            Some(_) if view.survey().is_absolutely_noncircular() => "No tree has a cycle.",
+            Some(_) => "No tree has a cycle, though the test of absolute noncircularity sees one.",
+            None => "The search for a tree with a cycle ran out of budget.",
+        };
+        return Drawing {
+            title: "No witness".to_owned(),
+            notes: vec![note.to_owned()],
+            ..Drawing::default()
+        };
+    };
+
+    let last =
+        cycle.path.iter().find(|it| it.production == cycle.production).unwrap_or(&cycle.path[0]);
+    let title =
+        format!("{} depends on itself", view.grammar.occurrence_label(last.production, last.then));
+    let mut tree = Tree { view, witness, figure: Figure::default(), sites: vec![], placed: vec![] };
+    if !tree.unfold() {
+        let note = format!(
+            "The smallest tree with this cycle has {} nodes, too many to draw.",
+            witness.size
+        );
+        return Drawing { title, notes: vec![note], ..Drawing::default() };
+    }
+    let mut notes = vec!["The smallest tree with this cycle, and the attributes on it.".to_owned()];
+    if tree.placed.contains(&None) {
+        notes.push("Subtrees that it does not enter end in \"…\".".to_owned());
+    }
+    let count = real.count();
+    if count > 1 {
+        notes.push(format!("This is cycle {} of {count}; the cursor chooses.", index + 1));
+    }
+    let figure = Some(tree.trace(cycle, subject));
+    Drawing { title, notes, figure, ..Drawing::default() }
+}
+
+/// A cycle through the focus is nearest, then one through the production, then the symbol.
+fn distance(cycle: &Cycle, subject: Subject) -> [bool; 3] {
+    let mut here = cycle.path.iter().filter(|it| it.production == subject.production);
+    let is_focus = |it: Occurrence| it.attribute().is_some() && it.attribute() == subject.attribute;
+    [
+        !here.clone().any(|it| [it.first, it.then].map(Some).contains(&subject.occurrence)),
+        !cycle.path.iter().any(|it| is_focus(it.then)),
+        here.next().is_none() && !cycle.also_in.contains(&subject.production),
+    ]
+}
+
+struct Tree<'a> {
+    view: View<'a>,
+    witness: &'a Witness,
+    figure: Figure,
+    sites: Vec<Site>,
+    /// For each site, the node of the witness that it shows in full.
+    placed: Vec<Option<usize>>,
+}
+
+impl Tree<'_> {
+    /// False if there would be too many sites.
+    fn unfold(&mut self) -> bool {
+        let Tree { view, witness, .. } = *self;
+        let mut needed: FxHashSet<_> = witness.path.iter().copied().collect();
+        for (index, node) in witness.nodes.iter().enumerate() {
+            if witness.size <= ROOM || node.children.iter().any(|child| needed.contains(child)) {
+                needed.insert(index);
+            }
+        }
+        let mut stack = vec![(None, witness.root())];
+        while let Some((parent, index)) = stack.pop() {
+            if self.sites.len() == MOST_BOXES {
+                return false;
+            }
+            let (node, is_open) = (&witness.nodes[index], needed.contains(&index));
+            let production = &view.grammar.productions[node.production];
+            let symbol = &view.grammar.symbols[production.lhs].name;
+            let shape = if is_open {
+                let header = view.span(view.map.productions[node.production].header);
+                let link = Link::new(parts::heading(view, node.production), header);
+                let label = match production.name.starts_with(&**symbol) {
+                    true => production.name.to_string(),
+                    false => format!("{}: {symbol}", production.name),
+                };
+                stack.extend(node.children.iter().rev().map(|&it| (Some(self.sites.len()), it)));
+                Node::new(&label, Look::Symbol).linked(link)
+            } else {
+                Node::new(&format!("{symbol}…"), Look::Caption)
+            };
+            self.sites.push(Site::new(parent, self.figure.nodes.push(shape)));
+            self.placed.push(is_open.then_some(index));
+        }
+        true
+    }
+
+    fn site_at(&self, node: usize, place: Place) -> usize {
+        let own = self
+            .placed
+            .iter()
+            .position(|&it| it == Some(node))
+            .expect("the cycle's nodes are open");
+        let mut children = (0..self.sites.len()).filter(|&it| self.sites[it].parent == Some(own));
+        place.child_index().and_then(|index| children.nth(index)).unwrap_or(own)
+    }
+
+    fn trace(mut self, cycle: &Cycle, subject: Subject) -> Figure {
+        let view = self.view;
+        let mut boxes: BTreeMap<(usize, Occurrence), NodeId> = BTreeMap::new();
+        let steps = || cycle.path.iter().zip(&self.witness.path);
+        let instance = |tree: &Self, node, occurrence| match occurrence {
+            Occurrence::Attribute(place, it) => {
+                (tree.site_at(node, place), Occurrence::Attribute(Place::LHS, it))
+            }
+            Occurrence::Local(_) => (tree.site_at(node, Place::LHS), occurrence),
+        };
+        // Definitions go first, so that each box leads to the rule that defines it.
+        let defined = steps().map(|(it, &node)| (it.production, node, it.then));
+        for (id, node, occurrence) in
+            defined.chain(steps().map(|(it, &node)| (it.production, node, it.first)))
+        {
+            let key = instance(&self, node, occurrence);
+            boxes.entry(key).or_insert_with(|| {
+                let mut shape = parts::occurrence_box(view, id, occurrence);
+                // The focus is a name in the subject's production, which this may not be.
+                shape.link.iter_mut().for_each(|link| link.focus = None);
+                shape.focused = (id, Some(occurrence)) == (subject.production, subject.occurrence);
+                let shape = self.figure.nodes.push(shape);
+                let kind = occurrence.attribute().map(|it| view.grammar.attributes[it].kind);
+                self.sites[key.0].add(kind, shape);
+                shape
+            });
+        }
+        let mut sides = vec![];
+        for (&dependency, &node) in steps() {
+            let [from, to] =
+                [dependency.first, dependency.then].map(|it| boxes[&instance(&self, node, it)]);
+            self.figure
+                .connect(Edge { on_cycle: true, ..parts::arrow(view, dependency, from, to) });
+            sides.push(Side::inner(dependency.first));
+        }
+        textbook::arrange(&mut self.figure, &self.sites, &sides);
+        self.figure
+    }
+}
