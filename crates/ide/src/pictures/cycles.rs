@@ -23,6 +23,13 @@ pub(super) fn through(view: View<'_>, id: ProductionId, graph: &[Pair]) -> Vec<V
     found
 }
 
+/// Whether the absolute test sees cycles close in the production, and no tree has any of them.
+pub(super) fn is_only_apparent(view: View<'_>, id: ProductionId) -> bool {
+    let all = view.verdict().cycles.iter();
+    let mut here = all.filter(|it| it.production == id || it.also_in.contains(&id)).peekable();
+    here.peek().is_some() && here.all(|it| it.reality == Reality::Apparent)
+}
+
 fn steps_in(cycle: &Cycle, id: ProductionId) -> Vec<Pair> {
     // In a recursive grammar the path may meet the production at several nodes: take the highest.
     let node = |index: usize| match &cycle.reality {

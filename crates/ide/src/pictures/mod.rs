@@ -10,6 +10,7 @@ mod production;
 mod reduction;
 mod subject;
 mod symbol;
+mod terminals;
 #[cfg(test)]
 mod tests;
 mod textbook;

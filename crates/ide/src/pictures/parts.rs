@@ -10,11 +10,11 @@ use crate::view::View;
 
 const LONGEST_TOOLTIP: usize = 120;
 
-/// A production's name with its two sides.
+/// A production's two sides, after its name unless that is made from them.
 pub(super) fn heading(view: View<'_>, id: ProductionId) -> String {
     let (name, signature) =
         (&view.grammar.productions[id].name, &view.map.productions[id].signature);
-    if signature.contains(&**name) && !name.chars().all(char::is_alphanumeric) {
+    if name.contains(['.', ' ']) {
         return signature.to_string();
     }
     format!("{name}: {signature}")

@@ -10,6 +10,7 @@ use super::figure::{Edge, Figure, Line, Link, Look, Node, NodeId};
 use super::focus::{self, MOST_BOXES};
 use super::reduction::reduce;
 use super::subject::{Subject, occurrence_name};
+use super::terminals::{self, Read};
 use super::textbook::{self, Side, Site};
 use super::{Drawing, parts};
 use crate::view::View;
@@ -59,9 +60,12 @@ pub(super) fn draw(view: View<'_>, subject: Subject, all: bool) -> Drawing {
     let cut =
         focus::note(shown.len(), occurrences.len(), "attribute occurrences", centre.as_deref());
     let figure = sketch.finish();
+    let apparent = cycles::is_only_apparent(view, id).then(|| {
+        "No tree has the cycle here: its dashed arrows need different subtrees.".to_owned()
+    });
     Drawing {
         title: parts::heading(view, id),
-        notes: cut.into_iter().chain(figure.legend()).collect(),
+        notes: cut.into_iter().chain(figure.legend()).chain(apparent).collect(),
         figure: Some(figure),
         focus: focus.map(name),
         choices: occurrences.into_iter().map(name).collect(),
@@ -194,23 +198,68 @@ impl<'a> Sketch<'a> {
         site
     }
 
+    /// A terminal of the right side, with arrows to the rules that read it.
+    fn terminal(&mut self, text: &str, reads: &[Read<'_>]) -> Site {
+        let terminal = self.figure.nodes.push(Node::new(text, Look::Caption));
+        let mut site = Site::new(Some(0), terminal);
+        let (mut values, mut drawn) = (FxHashMap::default(), FxHashSet::default());
+        for read in reads.iter().filter(|it| it.terminal == text) {
+            for defined in &self.view.grammar.productions[self.id].rules[read.rule].defines {
+                let Some(&to) = self.boxes.get(defined) else { continue };
+                let from = read.attribute.map_or(terminal, |name| {
+                    *values.entry(name).or_insert_with(|| {
+                        let value = self
+                            .figure
+                            .nodes
+                            .push(Node::new(name, Look::Attribute(Kind::Synthesized)));
+                        site.add(Some(Kind::Synthesized), value);
+                        value
+                    })
+                });
+                if drawn.insert((from, to)) {
+                    let link = Some(parts::rule_link(self.view, self.id, read.rule));
+                    self.figure.connect(Edge { link, ..Edge::new(from, to, Line::Written) });
+                    self.sides.push(Side::Above);
+                }
+            }
+        }
+        site
+    }
+
+    /// The right side. Where the notation has no concrete syntax: the children, then the fields
+    /// that the rules in the picture read.
+    fn pieces(&self, reads: &[Read<'_>]) -> Vec<Piece> {
+        let source = &self.view.map.productions[self.id];
+        if let Some(sample) = &source.sample {
+            return terminals::with_subscripts(sample, &source.signature);
+        }
+        let production = &self.view.grammar.productions[self.id];
+        let mut pieces: Vec<_> = production.child_places().map(|it| Piece::Child(it.0)).collect();
+        for read in reads {
+            let field = Piece::Text(read.terminal.into());
+            let is_shown =
+                production.rules[read.rule].defines.iter().any(|it| self.boxes.contains_key(it));
+            if is_shown && !pieces.contains(&field) {
+                pieces.push(field);
+            }
+        }
+        pieces
+    }
+
     fn finish(mut self) -> Figure {
-        let children = self.view.grammar.productions[self.id].child_places();
-        let sample = self.view.map.productions[self.id].sample.clone();
-        let pieces =
-            sample.unwrap_or_else(|| children.map(|(place, _)| Piece::Child(place)).collect());
+        let reads = terminals::reads(self.view, self.id);
+        let pieces = self.pieces(&reads);
         let mut sites = vec![self.site(Place::LHS)];
         let is_long = pieces.len() > ROOM;
-        for piece in pieces {
+        for piece in &pieces {
             match piece {
-                Piece::Child(place) if !is_long || self.shown_at(place).next().is_some() => {
+                &Piece::Child(place) if !is_long || self.shown_at(place).next().is_some() => {
                     sites.push(self.site(place));
                 }
                 Piece::Text(text) if !is_long => {
-                    sites.push(Site::new(
-                        Some(0),
-                        self.figure.nodes.push(Node::new(&text, Look::Caption)),
-                    ));
+                    // The name alone cannot say which of two equal terminals a rule reads.
+                    let is_alone = pieces.iter().filter(|&it| it == piece).count() == 1;
+                    sites.push(self.terminal(text, if is_alone { &reads } else { &[] }));
                 }
                 _ => {}
             }

@@ -2,7 +2,7 @@ use std::fmt::Write;
 
 use expect_test::{Expect, expect};
 
-use super::figure::{Figure, Look, Node};
+use super::figure::{Figure, Line, Look, Node, NodeId};
 use super::{Drawing, PictureKind, PictureRequest, SubjectNames, drawing};
 use crate::fixture::Fixture;
 
@@ -64,7 +64,7 @@ fn rows(figure: &Figure) -> String {
     }
     for frame in &figure.frames {
         let column =
-            |it: &Vec<_>| it.iter().map(|&id| &*figure.nodes[id].label).collect::<Vec<_>>();
+            |it: &Vec<NodeId>| it.iter().map(|&id| &*figure.nodes[id].label).collect::<Vec<_>>();
         let columns: Vec<_> = frame.columns.iter().map(|it| column(it).join(" ")).collect();
         writeln!(text, "{}: {}", frame.title, columns.join(" | ")).unwrap();
     }
@@ -77,7 +77,7 @@ fn check(text: &str, kind: PictureKind, expected: Expect) {
     let Drawing { title, notes, figure, .. } = draw_at_cursor(&fixture, kind, false);
     let Some(figure) = figure else { return expected.assert_eq(&notes.join(" ")) };
     let mut text = format!("{title}\n{}", rows(&figure));
-    for edge in figure.edges.iter().filter(|it| it.line != super::figure::Line::Branch) {
+    for edge in figure.edges.iter().filter(|it| it.line != Line::Branch) {
         let [from, to] = [edge.from, edge.to].map(|id| name(&figure.nodes[id]));
         let red = if edge.on_cycle { " red" } else { "" };
         let link = edge.link.as_ref().map(|it| format!(", to {}", fixture.show(it.span)));
@@ -88,30 +88,207 @@ fn check(text: &str, kind: PictureKind, expected: Expect) {
 
 #[test]
 fn production_in_each_notation() {
-    check(AGR, PictureKind::Production, expect![""]);
-    check(UUAG, PictureKind::Production, expect![""]);
-    check(LIDO, PictureKind::Production, expect![""]);
+    check(
+        AGR,
+        PictureKind::Production,
+        expect![[r#"
+        p2: Y1 -> "x" Y2
+        [a] [c] Y1 [b] [d]
+        x [a] [c*] Y2 [b] [d]
+        Y1.a -> Y1.b: Written, to main.agr:3:3 "Y1.b = f2(Y1.a)"
+        Y1.c -> Y2.a: Written, to main.agr:4:3 "Y2.a = f3(Y1.c)"
+        Y1.c -> Y1.d: Written, to main.agr:6:3 "Y1.d = f5(Y1.c, Y2.d)"
+        Y2.b -> Y2.c: Written, to main.agr:5:3 "Y2.c = f4(Y2.b)"
+        Y2.d -> Y1.d: Written, to main.agr:6:3 "Y1.d = f5(Y1.c, Y2.d)"
+        Y1.b -> Y1.c: Induced
+        Y2.a -> Y2.b: Induced
+        Y2.c -> Y2.d: Induced
+    "#]],
+    );
+    check(
+        UUAG,
+        PictureKind::Production,
+        expect![[r#"
+        Tree -> Node left:Tree right:Tree
+        [next] lhs:Tree [next] [sum] [loc.both]
+        [next] left:Tree [next] [sum*] [next] right:Tree [next] [sum]
+        lhs.next:inh -> left.next:inh: Implied, to Main.ag:3:15 "next"
+        left.next:syn -> right.next:inh: Implied, to Main.ag:3:15 "next"
+        left.sum -> loc.both: Written, to Main.ag:8:10 "loc.both = @left.sum + @right.sum"
+        right.next:syn -> lhs.next:syn: Implied, to Main.ag:3:15 "next"
+        right.sum -> loc.both: Written, to Main.ag:8:10 "loc.both = @left.sum + @right.sum"
+        loc.both -> lhs.sum: Written, to Main.ag:9:10 "lhs.sum = @loc.both"
+        left.next:inh -> left.next:syn: Induced
+        left.next:inh -> left.sum: Induced
+        right.next:inh -> right.next:syn: Induced
+        right.next:inh -> right.sum: Induced
+    "#]],
+    );
+    check(
+        LIDO,
+        PictureKind::Production,
+        expect![[r#"
+        pBlock: Block ::= '{' Use '}'
+        [depth] Block [size*]
+        { [INCLUDING Block.depth] Use [size] }
+        Block.depth -> INCLUDING Block.depth at Use: Implied, to main.lido:4:45 "INCLUDING Block.depth"
+        Use.size -> Block.size: Written, to main.lido:3:44 "Block.size = Use.size;"
+        INCLUDING Block.depth at Use -> Use.size: Induced
+    "#]],
+    );
 }
 
 #[test]
 fn symbol_in_each_notation() {
-    check(AGR, PictureKind::Symbol, expect![""]);
-    check(UUAG, PictureKind::Symbol, expect![""]);
-    check(LIDO, PictureKind::Symbol, expect![""]);
+    check(
+        AGR,
+        PictureKind::Symbol,
+        expect![[r#"
+        DS(Y)
+        visit 1: a | b
+        visit 2: c | d
+        Y.b -> Y.c: Written
+        Y.c -> Y.d: Written
+        Y.a -> Y.b: Written
+    "#]],
+    );
+    check(
+        UUAG,
+        PictureKind::Symbol,
+        expect![[r#"
+        DS(Tree)
+        visit 1: next | next sum
+        Tree.next:inh -> Tree.sum: Written
+        Tree.next:inh -> Tree.next:syn: Written
+    "#]],
+    );
+    check(
+        LIDO,
+        PictureKind::Symbol,
+        expect![[r#"
+        DS(Block)
+        visit 1: depth | size
+        Block.depth -> Block.size: Written
+    "#]],
+    );
 }
 
 #[test]
 fn lifetimes_in_each_notation() {
-    check(AGR, PictureKind::Lifetimes, expect![""]);
-    check(UUAG, PictureKind::Lifetimes, expect![""]);
-    check(LIDO, PictureKind::Lifetimes, expect![""]);
+    check(
+        AGR,
+        PictureKind::Lifetimes,
+        expect![[r#"
+        p2: Y1 -> "x" Y2
+        [Y1.a · variable 1]
+        EVAL Y1.b = f2(Y1.a) [Y1.b · variable 1]
+        LEAVE 1
+        [Y1.c · stack 1]
+        EVAL Y2.a = f3(Y1.c) [Y2.a · variable 1]
+        VISIT Y2, 1 [Y2.b · variable 1]
+        EVAL Y2.c = f4(Y2.b) [Y2.c · stack 1*]
+        VISIT Y2, 2 [Y2.d · variable 1]
+        EVAL Y1.d = f5(Y1.c, Y2.d) [Y1.d · variable 1]
+        LEAVE 2
+    "#]],
+    );
+    check(
+        UUAG,
+        PictureKind::Lifetimes,
+        expect![[r#"
+        Tree -> Node left:Tree right:Tree
+        [lhs.next:inh · variable 1]
+        EVAL left.next = lhs.next [left.next:inh · variable 1]
+        VISIT left, 1 [left.next:syn · variable 2]
+        [left.sum · stack 1*]
+        EVAL right.next = left.next [right.next:inh · variable 1]
+        VISIT right, 1 [right.next:syn · variable 2]
+        [right.sum · stack 1]
+        EVAL loc.both = @left.sum + @right… [loc.both · variable 1]
+        EVAL lhs.sum = @loc.both [lhs.sum · stack 1]
+        EVAL lhs.next = right.next [lhs.next:syn · variable 2]
+        LEAVE 1
+    "#]],
+    );
+    check(
+        LIDO,
+        PictureKind::Lifetimes,
+        expect![[r#"
+        pBlock: Block ::= '{' Use '}'
+        [Block.depth · variable 1]
+        EVAL INCLUDING Block.depth at Use … [INCLUDING Block.depth at Use · variable 1]
+        VISIT Use, 1 [Use.size · variable 1]
+        EVAL Block.size = Use.size; [Block.size · variable 1*]
+        LEAVE 1
+    "#]],
+    );
 }
 
 #[test]
 fn witness_in_each_notation() {
-    check(&AGR.replace("Y.a = 1", "Y.a = Y.b"), PictureKind::Witness, expect![""]);
-    check(&UUAG.replace("next = 0", "next = @tree.sum"), PictureKind::Witness, expect![""]);
-    check(&LIDO.replace("depth = 0", "depth = Block.size"), PictureKind::Witness, expect![""]);
+    check(
+        &AGR.replace("Y.a = 1", "Y.a = Y.b"),
+        PictureKind::Witness,
+        expect![[r#"
+        Y.a depends on itself
+        p1: S
+        [a] p3: Y [b]
+        a -> b: Written red, to main.agr:8:16 "Y.b = f6(Y.a)"
+        b -> a: Written red, to main.agr:1:14 "Y.a = Y.b"
+    "#]],
+    );
+    check(
+        &UUAG.replace("next = 0", "next = @tree.sum"),
+        PictureKind::Witness,
+        expect![[r#"
+        tree.next depends on itself
+        Root.Root
+        [next] Tree.Leaf [sum]
+        next -> sum: Written red, to Main.ag:7:10 "lhs.sum = @lhs.next"
+        sum -> next: Written red, to Main.ag:4:17 "tree.next = @tree.sum"
+    "#]],
+    );
+    check(
+        &LIDO.replace("depth = 0", "depth = Block.size"),
+        PictureKind::Witness,
+        expect![[r#"
+        Block.depth depends on itself
+        pProgram: Program
+        [depth] pBlock: Block [size*]
+        [INCLUDING Block.depth] pUse: Use [size]
+        depth -> INCLUDING Block.depth: Implied red, to main.lido:4:45 "INCLUDING Block.depth"
+        INCLUDING Block.depth -> size: Written red, to main.lido:4:34 "Use.size = INCLUDING Block.depth;"
+        size -> size: Written red, to main.lido:3:44 "Block.size = Use.size;"
+        size -> depth: Written red, to main.lido:2:42 "Block.depth = Block.size;"
+    "#]],
+    );
+}
+
+#[test]
+fn terminals_and_fields_feed_their_rules() {
+    check(
+        "$0F -> digit1 '.' digit2 { F.v = digit1.v + digit2.v }",
+        PictureKind::Production,
+        expect![[r#"
+            p1: F -> digit1 "." digit2
+            F [v]
+            digit1 [v] . digit2 [v]
+            v -> F.v: Written, to main.agr:1:26 "F.v = digit1.v + digit2.v"
+            v -> F.v: Written, to main.agr:1:26 "F.v = digit1.v + digit2.v"
+        "#]],
+    );
+    let uuag =
+        "//- Main.ag\nDATA T | Leaf value : Int\nSEM T [ | | v : Int ] | Leaf lhs.$0v = @value";
+    check(
+        uuag,
+        PictureKind::Production,
+        expect![[r#"
+        T -> Leaf value:Int
+        lhs:T [v*]
+        value
+        value -> lhs.v: Written, to Main.ag:2:30 "lhs.v = @value"
+    "#]],
+    );
 }
 
 #[test]
@@ -120,8 +297,24 @@ fn a_cycle_that_no_tree_has_is_not_red() {
 top: S -> X { X.$0i = X.t; X.j = X.s }
 one: X -> '1' { X.s = X.i; X.t = 1 }
 two: X -> '2' { X.s = 2; X.t = X.j }";
-    check(text, PictureKind::Production, expect![""]);
-    check(text, PictureKind::Witness, expect![""]);
+    check(
+        text,
+        PictureKind::Production,
+        expect![[r#"
+        top: S -> X
+        S
+        [i*] [j] X [s] [t]
+        X.s -> X.j: Written, to main.agr:1:26 "X.j = X.s"
+        X.t -> X.i: Written, to main.agr:1:15 "X.i = X.t"
+        X.i -> X.s: Induced
+        X.j -> X.t: Induced
+    "#]],
+    );
+    check(
+        text,
+        PictureKind::Witness,
+        expect!["No tree has a cycle, though the test of absolute noncircularity sees one."],
+    );
 }
 
 #[test]
@@ -142,7 +335,17 @@ fn a_cycle_in_ds_is_a_ring() {
     let text = "
 top: S -> X { X.$0i = X.s }
 echo: X -> 'e' { X.s = X.i; X.t = X.s }";
-    check(text, PictureKind::Symbol, expect![""]);
+    check(
+        text,
+        PictureKind::Symbol,
+        expect![[r#"
+        DS(X)
+        visit 1: i | s t
+        X.i -> X.s: Written red
+        X.s -> X.i: Written red
+        X.i -> X.t: Written
+    "#]],
+    );
 }
 
 fn large_production() -> Fixture {
