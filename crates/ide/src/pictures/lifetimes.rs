@@ -31,7 +31,7 @@ struct Row<'a> {
 pub(super) fn draw(view: View<'_>, subject: Subject, all: bool) -> Drawing {
     let (grammar, id) = (view.grammar, subject.production);
     let mut lifetimes = view.allocation().lifetimes(grammar, id);
-    let name = |it| occurrence_name(grammar, id, it);
+    let name = |it| occurrence_name(view, id, it);
     let choices: Vec<_> = lifetimes.iter().map(|it| name(it.occurrence)).collect();
     let has_value = |wanted: &Occurrence| lifetimes.iter().any(|it| it.occurrence == *wanted);
     let mut focus = subject.occurrence.filter(has_value);

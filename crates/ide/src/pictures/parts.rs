@@ -43,7 +43,7 @@ pub(super) fn occurrence_link(view: View<'_>, id: ProductionId, occurrence: Occu
         (None, Occurrence::Attribute(_, attribute)) => view.map.attributes[attribute].anchor,
         (None, Occurrence::Local(_)) => source.header,
     };
-    let name = occurrence_name(view.grammar, id, occurrence);
+    let name = occurrence_name(view, id, occurrence);
     Link { label: name.clone(), span: view.span(anchor), focus: Some(name) }
 }
 

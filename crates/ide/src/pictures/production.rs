@@ -55,7 +55,7 @@ pub(super) fn draw(view: View<'_>, subject: Subject, all: bool) -> Drawing {
     };
     induced.into_iter().for_each(|pair| sketch.add_induced(pair, false));
 
-    let name = |it| occurrence_name(grammar, id, it);
+    let name = |it| occurrence_name(view, id, it);
     let centre = centre.map(name);
     let cut =
         focus::note(shown.len(), occurrences.len(), "attribute occurrences", centre.as_deref());

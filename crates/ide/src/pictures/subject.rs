@@ -138,8 +138,8 @@ impl Subject {
         let here = subject.production;
         let occurrences = grammar
             .occurrences(here)
-            .map(|it| (subject.on_occurrence(grammar, it), occurrence_name(grammar, here, it)));
-        let attributes = grammar.attributes.indices().map(|id| (id, attribute_name(grammar, id)));
+            .map(|it| (subject.on_occurrence(grammar, it), occurrence_name(view, here, it)));
+        let attributes = grammar.attributes.indices().map(|id| (id, attribute_name(view, id)));
         let (occurrences, attributes): (Vec<_>, Vec<_>) =
             (occurrences.collect(), attributes.collect());
         let attribute = find("attribute", focus, attributes.iter().map(|(id, it)| (*id, &**it)));
@@ -182,27 +182,18 @@ fn find<'a, T>(
     Err(format!("there is no {noun} `{name}`{help}"))
 }
 
-/// Tells apart the two halves of a chained attribute, and transports for the same construct.
-fn suffix(grammar: &Grammar, id: AttributeId) -> String {
-    let attribute = &grammar.attributes[id];
-    let siblings = grammar.symbols[attribute.symbol].attributes.iter();
-    let siblings = siblings.map(|&it| &grammar.attributes[it]);
-    let namesakes = siblings.filter(|it| it.label() == attribute.label());
-    let mut suffix = String::new();
-    if namesakes.clone().any(|it| it.kind != attribute.kind) {
-        suffix = format!(":{}", attribute.kind.short_name());
-    }
-    match namesakes.filter(|it| it.kind == attribute.kind && it.index < attribute.index).count() {
-        0 => suffix,
-        earlier => format!("{suffix} ({})", earlier + 1),
+/// Tells the two halves of a chained attribute apart, as the JSON report does.
+fn with_kind(view: View<'_>, label: String, attribute: Option<AttributeId>) -> String {
+    match attribute.filter(|&id| view.has_twin(id)) {
+        Some(id) => format!("{label}:{}", view.grammar.attributes[id].kind.short_name()),
+        None => label,
     }
 }
 
-pub(super) fn attribute_name(grammar: &Grammar, id: AttributeId) -> String {
-    grammar.attribute_label(id) + &suffix(grammar, id)
+pub(super) fn attribute_name(view: View<'_>, id: AttributeId) -> String {
+    with_kind(view, view.grammar.attribute_label(id), Some(id))
 }
 
-pub(super) fn occurrence_name(grammar: &Grammar, id: ProductionId, it: Occurrence) -> String {
-    let suffix = it.attribute().map(|attribute| suffix(grammar, attribute));
-    grammar.occurrence_label(id, it) + &suffix.unwrap_or_default()
+pub(super) fn occurrence_name(view: View<'_>, id: ProductionId, it: Occurrence) -> String {
+    with_kind(view, view.grammar.occurrence_label(id, it), it.attribute())
 }

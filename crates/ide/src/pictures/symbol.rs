@@ -58,7 +58,7 @@ pub(super) fn draw(view: View<'_>, subject: Subject, all: bool) -> Drawing {
         figure.connect(Edge { on_cycle: edge.on_ring, ..plain });
     }
 
-    let name = |id| attribute_name(grammar, id);
+    let name = |id| attribute_name(view, id);
     let centre = centre.map(name);
     let mut notes = Vec::from_iter(focus::note(
         shown.len(),
@@ -89,7 +89,7 @@ pub(super) fn draw(view: View<'_>, subject: Subject, all: bool) -> Drawing {
 }
 
 fn node(view: View<'_>, id: AttributeId, subject: Subject) -> Node {
-    let name = attribute_name(view.grammar, id);
+    let name = attribute_name(view, id);
     let link = Link {
         label: name.clone(),
         span: view.span(view.map.attributes[id].anchor),
