@@ -10,9 +10,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
 use super::attributes::GENERATED_TREE;
+use super::entities::EntityId;
 use super::output::change_to;
 use super::symbol_computations::{NAMED_HOLDER, RULE_ATTRIBUTE};
-use super::tree_grammar::{EntityId, Misfit};
+use super::tree_grammar::Misfit;
 use super::{INVALID_COMPUTATION, Lowering, Step, TYPE_CONFLICT};
 use crate::syntax::ast::{Access, Computation, Holder, Mode, Name, SymbolRef};
 

@@ -13,10 +13,17 @@ use super::output::Transport;
 use super::{Lowering, REMOTE_ACCESS, Step};
 use crate::syntax::ast::Remote;
 
+/// Further computations that read the same attributes share one transport, so that the grammar
+/// grows with the text and not with its square.
+const OWN_TRANSPORTS: usize = 24;
+
 #[derive(Default)]
 pub(super) struct Includings {
     all: Vec<Including>,
-    by_meaning: FxHashMap<(Referred, Option<Anchor>), usize>,
+    /// By what is referred to and, where the value is needed, the number of its transport.
+    by_meaning: FxHashMap<(Referred, Option<usize>), usize>,
+    /// The computations that have a transport of their own.
+    readers: FxHashMap<Referred, Vec<Anchor>>,
     /// By the written access and whether it needs the value.
     by_text: FxHashMap<(*const Remote, bool), Option<usize>>,
 }
@@ -66,7 +73,11 @@ impl<'a> Lowering<'a> {
         // LIGA reads the value in place, so that its attributes only order.
         let wants_value = reading.wants_value && !self.settings.is_like_liga;
         let type_name = wants_value.then(|| self.referred_type(remote, &referred)).flatten();
-        let key = (referred.clone(), type_name.as_ref().map(|_| reading.computation));
+        let readers = type_name
+            .as_ref()
+            .map(|_| self.includings.readers.entry(referred.clone()).or_default());
+        let key =
+            (referred.clone(), readers.map(|readers| own_number(readers, reading.computation)));
         let all = &mut self.includings.all;
         Some(*self.includings.by_meaning.entry(key).or_insert_with(|| {
             let transport = self.out.remote_transport(label, remote.whole, type_name);
@@ -155,4 +166,11 @@ impl<'a> Lowering<'a> {
             self.out.report(Diagnostic::error(REMOTE_ACCESS, anchor, message).with_note(note));
         }
     }
+}
+
+fn own_number(readers: &mut Vec<Anchor>, computation: Anchor) -> usize {
+    if !readers.contains(&computation) && readers.len() < OWN_TRANSPORTS {
+        readers.push(computation);
+    }
+    readers.iter().position(|&reader| reader == computation).unwrap_or(OWN_TRANSPORTS)
 }

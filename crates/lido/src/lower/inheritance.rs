@@ -4,7 +4,7 @@
 use ag_frontend::Diagnostic;
 use index_vec::{IndexVec, index_vec};
 
-use super::tree_grammar::{EntityId, ROOT_CLASS};
+use super::entities::{EntityId, ROOT_CLASS};
 use super::{INVALID_INHERITANCE, Lowering, Step};
 use crate::syntax::ast::{Name, SymbolRole};
 

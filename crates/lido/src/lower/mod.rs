@@ -7,6 +7,7 @@ mod chains;
 mod completeness;
 mod computations;
 mod constituents;
+mod entities;
 mod generated_trees;
 mod including;
 mod inheritance;
@@ -31,9 +32,10 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::attributes::{AttributeFacts, Defaults};
+use self::entities::{Entity, EntityId};
 use self::output::Output;
 use self::sight::Unseen;
-use self::tree_grammar::{Entity, EntityId, Shape};
+use self::tree_grammar::Shape;
 use crate::preprocess::{self, Findings};
 use crate::project::{self, Settings};
 use crate::syntax::ast::{Computation, Specification};
@@ -251,8 +253,8 @@ impl<'a> Lowering<'a> {
         seeds: impl IntoIterator<Item = SymbolId>,
         mut passes: impl FnMut(ProductionId, SymbolId) -> bool,
     ) -> FxHashSet<SymbolId> {
-        let mut pending = Vec::from_iter(seeds);
-        let mut reached: FxHashSet<_> = pending.iter().copied().collect();
+        let mut reached = FxHashSet::default();
+        let mut pending: Vec<_> = seeds.into_iter().filter(|&seed| reached.insert(seed)).collect();
         while let Some(symbol) = pending.pop() {
             self.out.spend(1 + self.out.parents[symbol].len());
             for &(production, _) in &self.out.parents[symbol] {

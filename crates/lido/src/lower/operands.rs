@@ -7,8 +7,9 @@ use smol_str::SmolStr;
 
 use super::attributes::GENERATED_TREE;
 use super::computations::{Instance, Site};
+use super::entities::Entity;
 use super::output::add_declaration;
-use super::tree_grammar::{Entity, Misfit};
+use super::tree_grammar::Misfit;
 use super::{Lowering, REMOTE_ACCESS, Step, TYPE_CONFLICT, VOID_VALUE};
 use crate::syntax::ast::{
     Access, Computation, Context, Holder, Mode, Name, Remote, Source, SymbolRef,

@@ -9,8 +9,8 @@ use ag_frontend::{Anchor, Code, Diagnostic, Severity, did_you_mean};
 use ag_grammar::ProductionId;
 use rustc_hash::FxHashSet;
 
+use super::entities::Entity;
 use super::output::change_to;
-use super::tree_grammar::Entity;
 use super::{INCOMPLETE, Lowering, ROOT_SYMBOL, listing};
 use crate::syntax::ast::{Name, SymbolRole};
 
@@ -77,6 +77,12 @@ impl<'a> Lowering<'a> {
     /// Whether a symbol that looks like a terminal here may have unseen rules.
     pub(super) fn may_have_more_children(&self, production: ProductionId) -> bool {
         self.unseen.rules && self.shapes[production].terminals > 0
+    }
+
+    pub(super) fn has_damaged_computations(&self) -> bool {
+        self.out.spend(self.shapes.len() / 16);
+        self.shapes.iter().any(|shape| shape.is_damaged)
+            || self.symbols.iter().any(|symbol| symbol.is_open)
     }
 
     fn symptoms(&self) -> Symptoms<'a> {

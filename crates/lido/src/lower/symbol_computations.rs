@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Lowering;
 use super::attributes::kind_conflict;
-use super::tree_grammar::EntityId;
+use super::entities::EntityId;
 use crate::syntax::ast::{Access, Computation, Holder, Mode, Name};
 
 impl<'a> Lowering<'a> {

@@ -5,6 +5,7 @@ mod computations;
 pub(crate) mod control;
 mod declarations;
 pub(crate) mod directive;
+mod expressions;
 pub(crate) mod kind;
 pub(crate) mod lexer;
 mod reader;

@@ -287,12 +287,12 @@ fn lowered_flow(spec: &Spec, nodes: &[Node]) -> Flow {
         (node, grammar.productions[id(node)].rule_defining(occurrence).unwrap())
     };
     let mut flow = Flow::new();
-    for node in 0..nodes.len() {
+    for (node, Node { places, .. }) in nodes.iter().enumerate() {
         for (reader, rule) in grammar.productions[id(node)].rules.iter_enumerated() {
             let instance = match (name(node, reader), rule.defines.first()) {
                 (Some(name), None) => (node, name),
                 (Some(name), Some(Occurrence::Attribute(place, _))) if name == "upper" => {
-                    (nodes[node].places[place.index()], name)
+                    (places[place.index()], name)
                 }
                 _ => continue,
             };

@@ -58,3 +58,23 @@ fn a_deep_hierarchy_is_no_trouble_and_a_huge_expansion_meets_the_limit() {
         "expand to more than",
     );
 }
+
+#[test]
+fn many_readers_of_one_attribute_share_its_transport() {
+    let rules = lines(300, |n| format!("RULE: X ::= '{n}' X COMPUTE f(INCLUDING S.v); END;"));
+    let root = "ATTR v: int; RULE: S ::= X COMPUTE S.v = 1; END; RULE: X ::= END;";
+    let spec = Spec::new(&(rules + root));
+    assert_eq!((spec.diagnostics(), spec.lowered.grammar.attributes.len()), (String::new(), 26));
+}
+
+#[test]
+fn a_list_of_many_symbols_is_no_trouble() {
+    let elements: Vec<_> = (0..3000).map(|n| format!("E{n}")).collect();
+    let rules = lines(3000, |n| format!("RULE: E{n} ::= END; SYMBOL E{n} INHERITS C END;"));
+    let list =
+        format!("RULE: S LISTOF {} COMPUTE f() <- CONSTITUENTS C.d; END;", elements.join("|"));
+    assert_eq!(
+        Spec::new(&(list + &rules + "SYMBOL C COMPUTE SYNT.d = f(); END;")).diagnostics(),
+        ""
+    );
+}

@@ -4,15 +4,17 @@
 //! synthesized one only if it can change the chain and something reads that. A chain passes by any
 //! other subtree, which changes no dependency in any tree.
 
+mod declarations;
+mod starts;
+
 use ag_frontend::{Anchor, Code, Diagnostic};
 use ag_grammar::{AttributeId, Kind, Local, Occurrence, Place, ProductionId, SymbolId};
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::format_smolstr;
 
-use super::attributes::{VOID, declared_names};
 use super::computations::Site;
-use super::output::{Transport, add_declaration};
+use super::output::Transport;
 use super::symbol_computations::UPPER_CHAIN;
 use super::{CHAIN_START, Lowering, Step};
 use crate::syntax::ast::{Access, Holder, Mode, Name};
@@ -71,70 +73,6 @@ impl Chains<'_> {
 impl<'a> Lowering<'a> {
     pub(super) fn chain_named(&self, name: &Name) -> Option<ChainId> {
         self.chains.named.get(&*name.text).copied()
-    }
-
-    pub(super) fn declare_chains(&mut self) {
-        let mut first_declared = FxHashMap::default();
-        for declared in declared_names(self.each(|part| &part.chains)) {
-            let first = *first_declared.entry(&declared.name.text).or_insert(declared);
-            self.check_same_type(first, declared);
-            self.add_chain(
-                declared.name,
-                Some(declared.group.type_name.clone().unwrap_or_default())
-                    .filter(|name| name != VOID),
-            );
-        }
-        let in_symbols =
-            self.each(|part| &part.symbols).into_iter().flat_map(|block| &block.attributes);
-        let mut typed = FxHashSet::default();
-        for attribute in declared_names(self.each(|part| &part.attrs).into_iter().chain(in_symbols))
-        {
-            typed.insert(&attribute.name.text);
-            if let Some(chain) = first_declared.get(&attribute.name.text) {
-                let message = format!("`{}` names both an attribute and a chain", chain.name.text);
-                let error =
-                    Diagnostic::error(Code::DUPLICATE_DECLARATION, attribute.name.anchor, message);
-                self.out.report(error.with_related(chain.name.anchor, "the chain"));
-            }
-        }
-        if !self.unseen.classes {
-            return;
-        }
-        // A chain that unseen text declares would otherwise pass for a cycle.
-        for computation in self.written_computations() {
-            let target = computation.target.as_ref();
-            let renews = |read: &&Access| target.is_some_and(|target| is_same_access(target, read));
-            let at_ends = |access: &&Access| matches!(access.holder, Holder::Head | Holder::Tail);
-            let started = target.filter(|_| computation.mode == Mode::ChainStart);
-            let signs =
-                computation.reads().filter(renews).chain(computation.accesses().filter(at_ends));
-            for name in signs.chain(started).map(|access| &access.attribute) {
-                if !typed.contains(&name.text) {
-                    self.add_chain(name, self.type_of(None, name).1.then(Default::default));
-                }
-            }
-        }
-    }
-
-    fn add_chain(&mut self, name: &'a Name, type_name: Option<smol_str::SmolStr>) {
-        self.chains.named.entry(&name.text).or_insert_with(|| {
-            let label = format_smolstr!("CHAIN {}", name.text);
-            let transport =
-                Transport { name: name.text.clone(), label, anchor: name.anchor, type_name };
-
-            let (attributes, carriers, starts, heads, accesses, writers, is_misstarted) =
-                Default::default();
-            self.chains.all.push(Chain {
-                transport,
-                attributes,
-                carriers,
-                starts,
-                heads,
-                accesses,
-                writers,
-                is_misstarted,
-            })
-        });
     }
 
     pub(super) fn not_a_chain<T>(&mut self, name: &Name) -> Option<T> {
@@ -218,26 +156,6 @@ impl<'a> Lowering<'a> {
         let head = self.local(production, local);
         self.chains.all[id].heads.insert(production, head);
         Some(head)
-    }
-
-    pub(super) fn start_chain(
-        &mut self,
-        production: ProductionId,
-        target: Occurrence,
-        access: &Access,
-    ) {
-        let Some(id) = self.chain_named(&access.attribute) else { return };
-        let place = match target {
-            Occurrence::Attribute(place, _) => place,
-            Occurrence::Local(_) => FIRST,
-        };
-        let start = self.chains.all[id].starts.entry(production).or_insert((place, access.whole));
-        if start.0 != place {
-            let message = format!("`{}` is started twice in one rule", access.attribute.text);
-            let error = Diagnostic::error(CHAIN_START, access.whole, message);
-            self.out.report(error.with_related(start.1, "also here"));
-            start.0 = start.0.min(place);
-        }
     }
 
     /// Finds the symbols that can change each chain, once every definition is placed.
@@ -383,81 +301,4 @@ impl<'a> Lowering<'a> {
             transport.anchor,
         );
     }
-
-    /// Reports an access that some tree reaches before any `CHAINSTART`.
-    fn check_started(&mut self, id: ChainId) {
-        let chain = &self.chains.all[id];
-        let is_outer =
-            |touch: &&Touch| touch.place.is_lhs() || !chain.starts.contains_key(&touch.production);
-        let mut needs = FxHashMap::<SymbolId, Anchor>::default();
-        let mut seeds = vec![];
-        for touch in chain.accesses.iter().filter(is_outer) {
-            let symbol = self.symbol_at(touch.production, Place::LHS);
-            needs.entry(symbol).or_insert(touch.anchor);
-            seeds.push(symbol);
-        }
-        self.spread_upwards(seeds, |production, child| {
-            let passes = !chain.starts.contains_key(&production);
-            if passes {
-                needs.insert(self.symbol_at(production, Place::LHS), needs[&child]);
-            }
-            passes
-        });
-
-        let name = &chain.transport.name;
-        let mut errors = vec![];
-        if let Some(&anchor) =
-            self.root.filter(|_| !self.unseen.classes).and_then(|root| needs.get(&root))
-            && !chain.is_misstarted
-            && !self.has_damaged_computations()
-        {
-            let message = match chain.starts.is_empty() {
-                true => format!("the chain `{name}` is never started"),
-                false => format!("the chain `{name}` is not started above this in every tree"),
-            };
-            let advice = format!("a rule or symbol above it needs `CHAINSTART HEAD.{name} = ...;`");
-            let root = self.symbol_name(self.grammar().roots[0]);
-            let start = format!("SYMBOL {root} COMPUTE CHAINSTART HEAD.{name} = 0; END;");
-            let error = Diagnostic::error(CHAIN_START, anchor, message).with_note(advice);
-            errors.push(error.with_fix(add_declaration(anchor, &start)));
-        }
-        let mut starts: Vec<_> = chain.starts.iter().filter(|(_, start)| start.0 > FIRST).collect();
-        starts.sort_by_key(|(production, _)| **production);
-        for (&production, &(start, anchor)) in starts {
-            self.out.spend(chain.accesses.len() / 16);
-            let is_early = |touch: &&Touch| {
-                touch.production == production && (FIRST..start).contains(&touch.place)
-            };
-            let mut left =
-                self.grammar().productions[production].children.iter().take(start.index() - 1);
-            let below = left.find_map(|child| needs.get(&child.symbol).copied());
-            if let Some(early) =
-                chain.accesses.iter().find(is_early).map(|touch| touch.anchor).or(below)
-            {
-                let message = format!("the chain `{name}` is used to the left of where it starts");
-                errors.push(
-                    Diagnostic::error(CHAIN_START, anchor, message)
-                        .with_related(early, "used here"),
-                );
-            }
-        }
-        errors.into_iter().for_each(|error| self.out.report(error));
-    }
-
-    pub(super) fn has_damaged_computations(&self) -> bool {
-        self.out.spend(self.shapes.len() / 16);
-        self.shapes.iter().any(|shape| shape.is_damaged)
-            || self.symbols.iter().any(|symbol| symbol.is_open)
-    }
-}
-
-fn is_same_access(first: &Access, second: &Access) -> bool {
-    first.attribute.text == second.attribute.text
-        && match (&first.holder, &second.holder) {
-            (Holder::This(_), Holder::This(_)) => true,
-            (Holder::Symbol(first), Holder::Symbol(second)) => {
-                (&first.name.text, first.index) == (&second.name.text, second.index)
-            }
-            _ => false,
-        }
 }
