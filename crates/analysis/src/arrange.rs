@@ -2,19 +2,31 @@
 //!
 //! The search for plans runs again under Kastens' stricter test, led by the partitions already
 //! found. Each edge that the others make needless is dropped, and the rest are written into
-//! productions. The result is checked by the test itself.
+//! productions. An edge that the notation cannot write gives way to one that implies it. The
+//! result is checked by the test itself.
+
+use std::cell::RefCell;
 
 use ag_grammar::{Grammar, Occurrence, Ordering, ProductionId};
+use rustc_hash::FxHashMap;
 
-use crate::closure::{Closure, Flow};
+use crate::closure::{Closure, Flow, Relations};
+use crate::digraph::Workspace;
 use crate::graph::Graphs;
 use crate::scheduling::{Choice, Search};
-use crate::{Budget, Effort, Survey, Verdict};
+use crate::{Budget, Effort, Order, OutOfBudget, Survey, Verdict, bits};
+
+type Placed = (ProductionId, Ordering);
+
+/// Orderings that are tried in place of one that cannot be written.
+const MOST_SUBSTITUTES: usize = 32;
+/// Searches that avoid one more edge, for which there was no substitute either.
+const MOST_RETRIES: usize = 16;
 
 /// Orderings after which the grammar is ordered, and of which none can be left out (budget
 /// permitting). `writable` says which the user's notation can express.
 ///
-/// `None` if there are none. That can be so even where plans exist, if rules read other outputs
+/// `None` if none are found. There may be none even where plans exist, if rules read other outputs
 /// of their production in orders that DS(X) cannot reconcile.
 pub fn arrange(
     grammar: &Grammar,
@@ -22,54 +34,158 @@ pub fn arrange(
     verdict: &Verdict,
     writable: &dyn Fn(ProductionId, Ordering) -> bool,
     poll: &dyn Fn(),
-) -> Option<Vec<(ProductionId, Ordering)>> {
+) -> Option<Vec<Placed>> {
     let (graphs, guide) = (&*survey.graphs, verdict.partitions.as_ref()?);
-    let budget = Budget::new(Effort::Full.steps(survey), poll);
+    let budget = &Budget::new(Effort::Full.steps(survey), poll);
     let mut closure = Closure::new(grammar, graphs, Flow::Induced);
-    if closure.settle(graphs.bottom_up.iter().copied(), &budget) != Ok(None) {
+    if closure.settle(graphs.bottom_up.iter().copied(), budget) != Ok(None) {
         return None;
     }
+    let ds = &closure.relations.clone();
+    let known = RefCell::default();
+    let writer = Writer { grammar, graphs, ds, writable, known, budget, poll };
     let mut search = Search::new(closure);
-    let mut choices = search.run(Some(guide), &budget).ok()??;
-    // One edge fewer can make another needless, so this goes round until nothing changes.
-    let (mut position, mut kept_in_a_row) = (0, 0);
-    while kept_in_a_row < choices.len() {
-        position %= choices.len();
-        let mut fewer = choices.clone();
-        fewer.remove(position);
-        match search.suffice(&fewer, &budget) {
-            Ok(true) => (choices, kept_in_a_row) = (fewer, 0),
-            Ok(false) => (position, kept_in_a_row) = (position + 1, kept_in_a_row + 1),
-            Err(_) => break,
+    // Only the guide is sure to lead somewhere, but it may lead through what cannot be written.
+    for trusts_guide in [false, true] {
+        let mut hopeless = vec![];
+        while hopeless.len() < MOST_RETRIES {
+            let reluctance = |choice: Choice| {
+                let strays = !guide.precedes(grammar, choice.order.first, choice.order.then);
+                let is_unwritable = writer.write(choice).is_none();
+                let order =
+                    if trusts_guide { [strays, is_unwritable] } else { [is_unwritable, strays] };
+                (!hopeless.contains(&choice.edge())).then_some(order)
+            };
+            let Some(choices) = search.run(reluctance, budget).ok()? else { break };
+            match writer.write_all(&fewest(choices, |fewer| search.suffice(fewer, budget))) {
+                Ok(orderings) if writer.is_ordered_with(&orderings) => return Some(orderings),
+                Ok(_) => break,
+                Err(choice) => hopeless.push(choice.edge()),
+            }
         }
     }
-    let written = |&choice: &Choice| {
-        candidates(grammar, graphs, choice).into_iter().find(|&(id, o)| writable(id, o))
-    };
-    let mut orderings: Vec<_> = choices.iter().map(written).collect::<Option<_>>()?;
-    orderings.sort_unstable();
-    let mut arranged = grammar.clone();
-    orderings.iter().for_each(|&(id, ordering)| arranged.productions[id].orderings.push(ordering));
-    crate::survey(&arranged, poll).is_ordered().then_some(orderings)
+    None
 }
 
-/// Where an edge could be written, best first. DS(X) spreads it from any one place.
-fn candidates(grammar: &Grammar, graphs: &Graphs, choice: Choice) -> Vec<(ProductionId, Ordering)> {
-    let Choice { production: at_fault, order } = choice;
-    let symbol = grammar.attributes[order.first].symbol;
-    let mut candidates = vec![];
-    for id in graphs.around(grammar, symbol) {
-        for (place, _) in grammar.productions[id].places().filter(|&(_, other)| other == symbol) {
-            let [first, then] = [order.first, order.then].map(|a| Occurrence::Attribute(place, a));
-            candidates.push((id, Ordering { first, then }, place != order.place));
+/// One item fewer can make another needless, so this goes round until nothing changes.
+fn fewest<T: Clone>(
+    mut items: Vec<T>,
+    mut suffice: impl FnMut(&[T]) -> Result<bool, OutOfBudget>,
+) -> Vec<T> {
+    let (mut position, mut kept_in_a_row) = (0, 0);
+    while kept_in_a_row < items.len() {
+        position %= items.len();
+        let fewer = [&items[..position], &items[position + 1..]].concat();
+        match suffice(&fewer) {
+            Ok(true) => (items, kept_in_a_row) = (fewer, 0),
+            Ok(false) => (position, kept_in_a_row) = (position + 1, kept_in_a_row + 1),
+            Err(OutOfBudget) => break,
         }
     }
-    candidates.sort_by_cached_key(|&(id, ordering, elsewhere)| {
-        let production = &grammar.productions[id];
-        let rule = production.rule_defining(ordering.then).map(|rule| &production.rules[rule]);
-        // Delaying a rule delays all that it defines, which may do more than is wanted.
-        let delays_more = rule.is_some_and(|rule| rule.defines.len() > 1);
-        (delays_more, !grammar.is_output(ordering.then), id != at_fault, elsewhere)
-    });
-    candidates.into_iter().map(|(id, ordering, _)| (id, ordering)).collect()
+    items
+}
+
+struct Writer<'a> {
+    grammar: &'a Grammar,
+    graphs: &'a Graphs,
+    ds: &'a Relations,
+    writable: &'a dyn Fn(ProductionId, Ordering) -> bool,
+    known: RefCell<FxHashMap<(ProductionId, Order), Option<Placed>>>,
+    budget: &'a Budget<'a>,
+    poll: &'a dyn Fn(),
+}
+
+impl Writer<'_> {
+    fn write(&self, choice: Choice) -> Option<Placed> {
+        let find = || self.sites(choice).into_iter().find(|&(id, it)| (self.writable)(id, it));
+        *self.known.borrow_mut().entry((choice.production, choice.order)).or_insert_with(find)
+    }
+
+    /// Fails with a choice that cannot be written in any way.
+    fn write_all(&self, choices: &[Choice]) -> Result<Vec<Placed>, Choice> {
+        let anyhow = |&choice: &Choice| self.write(choice).unwrap_or_else(|| self.sites(choice)[0]);
+        let mut orderings: Vec<_> = choices.iter().map(anyhow).collect();
+        let mut has_substitutes = false;
+        for (index, &choice) in choices.iter().enumerate() {
+            if self.write(choice).is_none() {
+                has_substitutes = true;
+                let found = self.substitutes(choice).take(MOST_SUBSTITUTES).find(|&substitute| {
+                    orderings[index] = substitute;
+                    self.suffice(&orderings) == Ok(true)
+                });
+                found.ok_or(choice)?;
+            }
+        }
+        if has_substitutes {
+            orderings = fewest(orderings, |fewer| self.suffice(fewer));
+        }
+        orderings.sort_unstable();
+        Ok(orderings)
+    }
+
+    fn suffice(&self, orderings: &[Placed]) -> Result<bool, OutOfBudget> {
+        self.budget.spend(50 * self.graphs.size)?;
+        Ok(self.is_ordered_with(orderings))
+    }
+
+    fn is_ordered_with(&self, orderings: &[Placed]) -> bool {
+        let mut arranged = self.grammar.clone();
+        orderings.iter().for_each(|&(id, it)| arranged.productions[id].orderings.push(it));
+        crate::survey(&arranged, self.poll).is_ordered()
+    }
+
+    /// Where an edge could be written, best first. DS(X) spreads it from any one place.
+    fn sites(&self, choice: Choice) -> Vec<Placed> {
+        let (grammar, Choice { production: at_fault, order }) = (self.grammar, choice);
+        let symbol = grammar.attributes[order.first].symbol;
+        let mut sites = vec![];
+        for id in self.graphs.around(grammar, symbol) {
+            for (place, _) in grammar.productions[id].places().filter(|it| it.1 == symbol) {
+                let at = |attribute| Occurrence::Attribute(place, attribute);
+                let ordering = Ordering { first: at(order.first), then: at(order.then) };
+                sites.push((id, ordering, place != order.place));
+            }
+        }
+        sites.sort_by_cached_key(|&(id, ordering, elsewhere)| {
+            let production = &grammar.productions[id];
+            let rule = production.rule_defining(ordering.then).map(|rule| &production.rules[rule]);
+            // Delaying a rule delays all that it defines, which may do more than is wanted.
+            let delays_more = rule.is_some_and(|rule| rule.defines.len() > 1);
+            (!grammar.is_output(ordering.then), delays_more, id != at_fault, elsewhere)
+        });
+        sites.into_iter().map(|(id, ordering, _)| (id, ordering)).collect()
+    }
+
+    fn substitutes(&self, choice: Choice) -> impl Iterator<Item = Placed> {
+        let all = self.sites(choice).into_iter().flat_map(|site| self.implying(site));
+        let all = all.take_while(|_| self.budget.spend(1000).is_ok());
+        all.filter(|&(id, ordering)| (self.writable)(id, ordering))
+    }
+
+    /// The orderings from something after `first` to something before `then` that make no cycle
+    /// in the production, the weakest first.
+    fn implying(&self, (id, ordering): Placed) -> impl Iterator<Item = Placed> {
+        let (grammar, graph) = (self.grammar, &self.graphs.productions[id]);
+        let mut workspace = Workspace::default();
+        Flow::Induced.load(self.graphs, graph, self.ds, &mut workspace.graph);
+        workspace.analyze();
+        workspace.close(graph.first_junction);
+        let is_occurrence = |&node: &usize| !graph.is_junction(node);
+        let nodes: Vec<_> = workspace.last_to_first().filter(is_occurrence).collect();
+        let reaches =
+            move |from, to| from == to || bits::contains(workspace.reached_from(from), to);
+        let [first, then] = [ordering.first, ordering.then].map(|it| graph.node(grammar, it));
+        let after: Vec<_> = nodes.iter().rev().copied().filter(|&it| reaches(first, it)).collect();
+        let before: Vec<_> = nodes.into_iter().filter(|&it| reaches(it, then)).collect();
+        let pairs =
+            after.into_iter().flat_map(move |a| before.clone().into_iter().map(move |b| (a, b)));
+        let pairs =
+            pairs.filter(move |&(first, then)| !reaches(then, first)).map(|(first, then)| {
+                Ordering {
+                    first: graph.occurrence(grammar, first),
+                    then: graph.occurrence(grammar, then),
+                }
+            });
+        pairs.filter(|it| grammar.is_output(it.then)).map(move |it| (id, it))
+    }
 }

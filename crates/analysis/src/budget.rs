@@ -9,6 +9,7 @@ pub struct OutOfBudget;
 pub struct Budget<'a> {
     left: Cell<u64>,
     until_poll: Cell<u64>,
+    has_run_out: Cell<bool>,
     poll: &'a dyn Fn(),
 }
 
@@ -17,7 +18,8 @@ const STEPS_PER_POLL: u64 = 1 << 14;
 impl<'a> Budget<'a> {
     /// `poll` is called now and then, and cancels the work by unwinding.
     pub fn new(steps: u64, poll: &'a dyn Fn()) -> Self {
-        Budget { left: Cell::new(steps), until_poll: Cell::new(STEPS_PER_POLL), poll }
+        let (left, until_poll) = (Cell::new(steps), Cell::new(STEPS_PER_POLL));
+        Budget { left, until_poll, has_run_out: Cell::new(false), poll }
     }
 
     /// For polynomial work, which only needs to be cancellable.
@@ -26,6 +28,21 @@ impl<'a> Budget<'a> {
         work: impl FnOnce(&Budget<'_>) -> Result<T, OutOfBudget>,
     ) -> T {
         work(&Budget::new(u64::MAX, poll)).expect("no run takes 2^64 steps")
+    }
+
+    /// Runs `work` on at most `steps` of what is left.
+    pub(crate) fn share<T>(&self, steps: u64, work: impl FnOnce(&Budget<'_>) -> T) -> T {
+        let steps = steps.min(self.left());
+        let part = Budget::new(steps, self.poll);
+        let outcome = work(&part);
+        _ = self.spend(steps - part.left());
+        self.has_run_out.set(self.has_run_out() || part.has_run_out());
+        outcome
+    }
+
+    /// Whether it or any share of it has been too small.
+    pub(crate) fn has_run_out(&self) -> bool {
+        self.has_run_out.get() || self.left() == 0
     }
 
     pub(crate) fn charge(&self, steps: usize) -> Result<(), OutOfBudget> {

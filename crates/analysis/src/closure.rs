@@ -170,11 +170,27 @@ impl<'a> Closure<'a> {
             if self.analyze(id) {
                 cyclic.push(id);
             }
+            let mark = self.mark();
             self.project(id);
+            self.wake(mark);
             budget.charge(self.workspace.cost())?;
         }
         cyclic.sort_unstable();
         cyclic.dedup();
+        Ok(cyclic)
+    }
+
+    /// Those that have a cycle with the relations as they are.
+    pub(crate) fn cyclic_among(
+        &mut self,
+        productions: impl IntoIterator<Item = ProductionId>,
+        budget: &Budget<'_>,
+    ) -> Result<Vec<ProductionId>, OutOfBudget> {
+        let mut cyclic = vec![];
+        for id in productions {
+            cyclic.extend(self.analyze(id).then_some(id));
+            budget.charge(self.workspace.cost())?;
+        }
         Ok(cyclic)
     }
 
@@ -195,6 +211,7 @@ impl<'a> Closure<'a> {
             if self.flow == Flow::Required && !self.make_transitive(mark, budget)? {
                 return Ok(Some(Contradiction::Transitive));
             }
+            self.wake(mark);
         }
         Ok(None)
     }
@@ -210,10 +227,11 @@ impl<'a> Closure<'a> {
             let (first, then) = (&self.grammar.attributes[first], &self.grammar.attributes[then]);
             self.add(first.symbol, first.index, then.index / 64, 1 << (then.index % 64), None);
         }
-        for symbol in self.changed_since(mark) {
-            self.pending.extend(self.graphs.around(self.grammar, symbol));
+        if !self.make_transitive(mark, budget)? {
+            return Ok(false);
         }
-        Ok(self.make_transitive(mark, budget)? && self.settle([], budget)?.is_none())
+        self.wake(mark);
+        Ok(self.settle([], budget)?.is_none())
     }
 
     pub(crate) fn mark(&self) -> usize {
@@ -265,7 +283,7 @@ impl<'a> Closure<'a> {
         let slots = if self.flow == Flow::Upward { &all[..1] } else { &all[..] };
         self.workspace.close(slots.iter().map(|slot| slot.len).sum());
         for &slot in slots {
-            let (facts, mark) = (&graphs.symbols[slot.symbol], self.mark());
+            let facts = &graphs.symbols[slot.symbol];
             for index in 0..slot.len {
                 let Some(mask) = self.flow.projected(facts, slot, index) else { continue };
                 for (word, mask) in mask.iter().enumerate() {
@@ -274,16 +292,39 @@ impl<'a> Closure<'a> {
                     self.add(slot.symbol, index, word, bits, Some((id, slot.place)));
                 }
             }
-            if self.mark() > mark {
-                self.pending.extend(facts.parents.iter().copied());
-                if self.flow != Flow::Upward {
-                    self.pending.extend(self.grammar.symbols[slot.symbol].productions.clone());
-                }
+        }
+    }
+
+    /// Queues the productions that paste in an edge added since `mark`, and do not have it already.
+    fn wake(&mut self, mark: usize) {
+        let together = |a: &Addition, b: &Addition| a.symbol == b.symbol && a.origin == b.origin;
+        for run in self.trail[mark..].chunk_by(together) {
+            let Addition { symbol, origin, .. } = run[0];
+            let facts = &self.graphs.symbols[symbol];
+            let is_read = |kind| match self.flow {
+                Flow::Upward => kind == Kind::Inherited,
+                Flow::Induced => true,
+                Flow::Required => run.iter().any(|added| {
+                    let ends = facts.of_kind(opposite(kind))[added.word as usize];
+                    facts.is(kind, added.row as usize) && added.bits & ends != 0
+                }),
+            };
+            let at = |id: ProductionId, place: Place| {
+                (id, self.graphs.productions[id].slots[place.index()].offset as u32)
+            };
+            let source = origin.map(|(id, place)| (at(id, place), place.is_lhs()));
+            if is_read(Kind::Inherited) {
+                let parents = facts.as_child.iter().filter(|&&it| source != Some((it, false)));
+                self.pending.extend(parents.map(|&(id, _)| id));
+            }
+            if is_read(Kind::Synthesized) {
+                let own = self.grammar.symbols[symbol].productions.iter().copied();
+                self.pending.extend(own.filter(|&id| origin != Some((id, Place::LHS))));
             }
         }
     }
 
-    fn add(
+    pub(crate) fn add(
         &mut self,
         symbol: SymbolId,
         row: usize,

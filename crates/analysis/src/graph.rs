@@ -147,8 +147,9 @@ impl ProductionGraph {
         node >= self.first_junction
     }
 
-    pub(crate) fn sink(&self) -> usize {
-        self.direct.node_count() - 1
+    /// Leads an edge to the sink, so that all edges keep their numbers.
+    pub(crate) fn sever(&mut self, edge: usize) {
+        self.direct.redirect(edge, self.direct.node_count() - 1);
     }
 
     pub(crate) fn cause(&self, edge: usize) -> Cause {
@@ -198,14 +199,19 @@ impl ProductionGraph {
 pub(crate) struct SymbolFacts {
     /// Rows: the inherited attributes, the synthesized ones, all.
     masks: BitMatrix,
-    /// The productions in which it is a child, once each.
-    pub(crate) parents: Vec<ProductionId>,
+    /// Where it is a child, with the first node of its attributes there.
+    pub(crate) as_child: Vec<(ProductionId, u32)>,
     /// An ordering delays one of its attributes from the side that does not define it, so paths
     /// can enter and leave its subtrees at attributes of either kind.
     pub(crate) irregular: bool,
 }
 
 impl SymbolFacts {
+    /// The productions in which it is a child, once each.
+    pub(crate) fn parents(&self) -> impl Iterator<Item = ProductionId> {
+        self.as_child.chunk_by(|a, b| a.0 == b.0).map(|places| places[0].0)
+    }
+
     pub(crate) fn of_kind(&self, kind: Kind) -> &[u64] {
         self.masks.row(kind as usize)
     }
@@ -239,14 +245,12 @@ impl Graphs {
                 masks.insert(grammar.attributes[attribute].kind as usize, index);
                 masks.insert(2, index);
             }
-            SymbolFacts { masks, parents: vec![], irregular: false }
+            SymbolFacts { masks, as_child: vec![], irregular: false }
         });
         let mut symbols: IndexVec<SymbolId, _> = symbols.collect();
         for (id, production) in grammar.productions.iter_enumerated() {
-            for child in &production.children {
-                if symbols[child.symbol].parents.last() != Some(&id) {
-                    symbols[child.symbol].parents.push(id);
-                }
+            for slot in &productions[id].slots[1..] {
+                symbols[slot.symbol].as_child.push((id, slot.offset as u32));
             }
             let delayed = production.orderings.iter().map(|ordering| ordering.then);
             for input in delayed.filter(|&then| !grammar.is_output(then)) {
@@ -264,7 +268,7 @@ impl Graphs {
         grammar: &'a Grammar,
         symbol: SymbolId,
     ) -> impl Iterator<Item = ProductionId> {
-        grammar.symbols[symbol].productions.iter().chain(&self.symbols[symbol].parents).copied()
+        grammar.symbols[symbol].productions.iter().copied().chain(self.symbols[symbol].parents())
     }
 }
 

@@ -5,7 +5,7 @@
 //! what keeps the rest from being scheduled, and puts back each cut that turns out needless. When
 //! the budget runs out it stops improving, and cuts whatever stands against its partitions.
 
-use ag_grammar::{Grammar, Occurrence, ProductionId};
+use ag_grammar::{AttributeId, Grammar, Occurrence, ProductionId};
 use rustc_hash::FxHashMap;
 
 use crate::circularity::{shortest_walks_at, sites_in};
@@ -24,6 +24,8 @@ struct Cutter<'a> {
     whole: &'a Graphs,
     graphs: Graphs,
     cuts: Vec<Cut>,
+    /// The attributes by which the cycles that were cut enter subtrees, once for each cycle.
+    entries: Vec<AttributeId>,
     budget: &'a Budget<'a>,
     workspace: Workspace,
 }
@@ -36,7 +38,8 @@ pub(crate) fn defer(
     poll: &dyn Fn(),
 ) -> (Partitions, Vec<Dependency>) {
     let (graphs, workspace) = (whole.clone(), Workspace::default());
-    let mut cutter = Cutter { grammar, whole, graphs, cuts: vec![], budget, workspace };
+    let mut cutter =
+        Cutter { grammar, whole, graphs, cuts: vec![], entries: vec![], budget, workspace };
     cutter.cut_cycles(poll);
     let partitions = cutter.cut_conflicts().unwrap_or_else(|OutOfBudget| cutter.guess(poll));
     cutter.fit(&partitions, poll);
@@ -74,8 +77,7 @@ pub(crate) fn apply(grammar: &Grammar, deferred: &[Dependency]) -> Grammar {
 
 impl Cutter<'_> {
     fn sever(&mut self, (id, edge): Cut) {
-        let graph = &mut self.graphs.productions[id];
-        graph.direct.redirect(edge, graph.sink());
+        self.graphs.productions[id].sever(edge);
     }
 
     fn mend(&mut self, (id, edge): Cut) {
@@ -88,19 +90,21 @@ impl Cutter<'_> {
         self.cuts.push(cut);
     }
 
-    /// The IO graphs, and the productions that have a cycle with them.
-    fn absolute_test(
-        &self,
-        budget: &Budget<'_>,
-    ) -> Result<(Relations, Vec<ProductionId>), OutOfBudget> {
+    fn summarize(&self, budget: &Budget<'_>) -> Result<Closure<'_>, OutOfBudget> {
         let mut closure = Closure::new(self.grammar, &self.graphs, Flow::Upward);
-        let cyclic = closure.saturate(self.graphs.bottom_up.iter().copied(), budget)?;
-        Ok((closure.relations, cyclic))
+        closure.summarize(budget)?;
+        Ok(closure)
     }
 
     /// Makes the grammar absolutely noncircular, except for cycles that orderings alone make.
     fn cut_cycles(&mut self, poll: &dyn Fn()) {
-        let (summaries, cyclic) = Budget::unlimited(poll, |budget| self.absolute_test(budget));
+        let (cyclic, summaries) = Budget::unlimited(poll, |budget| {
+            let mut closure = self.summarize(budget)?;
+            Ok((
+                closure.cyclic_among(self.grammar.productions.indices(), budget)?,
+                closure.relations,
+            ))
+        });
         for &id in &cyclic {
             poll();
             self.cut_within(id, |graphs, graph, into| {
@@ -109,8 +113,11 @@ impl Cutter<'_> {
         }
         if self.cuts.len() > 1 {
             // Any of this may be left undone, so it gets only a part of the budget.
-            let budget = Budget::new(self.budget.left() / 2, poll);
-            _ = self.mend_needless(&budget).and_then(|()| self.trade(&summaries, &cyclic, &budget));
+            _ = self.budget.share(self.budget.left() / 4 * 3, |budget| {
+                self.mend_needless(budget)?;
+                self.trade_for_attributes(budget)?;
+                self.trade_for_shared(&summaries, &cyclic, budget)
+            });
         }
     }
 
@@ -131,14 +138,17 @@ impl Cutter<'_> {
             }
             let cycles = components.iter().map(|members| {
                 let cycle = self.workspace.shortest_cycle(members, FEW_TRIES);
-                let edges =
-                    hops(self.grammar, graph, &cycle).into_iter().filter_map(|hop| match hop {
+                let mut edges = vec![];
+                for hop in hops(self.grammar, graph, &cycle) {
+                    match hop {
                         Hop::Direct(edge, _) if graph.cause(edge) != Cause::HigherOrder => {
-                            Some(edge)
+                            edges.push(edge);
                         }
-                        _ => None,
-                    });
-                edges.collect::<Vec<_>>()
+                        Hop::Pasted(order) => self.entries.push(order.first),
+                        _ => {}
+                    }
+                }
+                edges
             });
             let cycles: Vec<_> = cycles.filter(|edges| !edges.is_empty()).collect();
             if cycles.is_empty() {
@@ -186,7 +196,7 @@ impl Cutter<'_> {
     /// Puts back each cut without which the grammar is still absolutely noncircular. Putting an
     /// edge back only adds to the IO graphs, so each try continues from the last.
     fn mend_needless(&mut self, budget: &Budget<'_>) -> Result<(), OutOfBudget> {
-        let mut summaries = self.absolute_test(budget)?.0;
+        let mut summaries = self.summarize(budget)?.relations;
         for position in (0..self.cuts.len()).rev() {
             let cut = self.cuts[position];
             self.mend(cut);
@@ -197,7 +207,7 @@ impl Cutter<'_> {
             }
             summaries = closure.relations;
             match outcome {
-                Ok(None) => _ = self.cuts.swap_remove(position),
+                Ok(None) => _ = self.cuts.remove(position),
                 _ => self.sever(cut),
             }
             outcome?;
@@ -205,8 +215,51 @@ impl Cutter<'_> {
         Ok(())
     }
 
+    /// Many cycles may enter subtrees by one inherited attribute, which has one name at several
+    /// symbols. Tries its reads in place of other cuts.
+    fn trade_for_attributes(&mut self, budget: &Budget<'_>) -> Result<(), OutOfBudget> {
+        let (grammar, whole) = (self.grammar, self.whole);
+        let name = |attribute: &AttributeId| &grammar.attributes[*attribute].name;
+        let mut entries = std::mem::take(&mut self.entries);
+        entries.sort_unstable_by_key(|attribute| (name(attribute), *attribute));
+        let mut namesakes: Vec<_> = entries.chunk_by(|a, b| name(a) == name(b)).collect();
+        namesakes.sort_by_key(|entries| std::cmp::Reverse(entries.len()));
+        for entries in namesakes.into_iter().take(MOST_TRADES).filter(|it| it.len() > 2) {
+            let mut reads = vec![];
+            for attribute in entries.chunk_by(|a, b| a == b).map(|it| &grammar.attributes[it[0]]) {
+                for &id in &grammar.symbols[attribute.symbol].productions {
+                    reads.extend(
+                        whole.productions[id].direct.edges(attribute.index).map(|it| (id, it)),
+                    );
+                }
+            }
+            self.trade(reads, budget)?;
+        }
+        Ok(())
+    }
+
+    /// Makes further cuts, and keeps the outcome if more than that many can then be put back.
+    fn trade(&mut self, mut offer: Vec<Cut>, budget: &Budget<'_>) -> Result<(), OutOfBudget> {
+        offer.retain(|&(id, edge)| {
+            let target = |graphs: &Graphs| graphs.productions[id].direct.target(edge);
+            target(&self.graphs) == target(self.whole)
+        });
+        if offer.is_empty() || self.cuts.len() < 2 {
+            return Ok(());
+        }
+        offer.iter().for_each(|&cut| self.sever(cut));
+        let before = self.cuts.clone();
+        self.cuts.splice(..0, offer);
+        let outcome = self.mend_needless(budget);
+        if self.cuts.len() >= before.len() {
+            std::mem::take(&mut self.cuts).into_iter().for_each(|cut| self.mend(cut));
+            before.into_iter().for_each(|cut| self.cut(cut));
+        }
+        outcome
+    }
+
     /// Tries each dependency that several sites' shortest cycles share, in place of other cuts.
-    fn trade(
+    fn trade_for_shared(
         &mut self,
         summaries: &Relations,
         cyclic: &[ProductionId],
@@ -221,22 +274,10 @@ impl Cutter<'_> {
         }
         let mut candidates: Vec<_> = shared.into_iter().filter(|&(_, count)| count > 1).collect();
         candidates.sort_unstable_by_key(|&(cut, count)| (std::cmp::Reverse(count), cut));
-        for (candidate, _) in candidates.into_iter().take(MOST_TRADES) {
-            if self.cuts.len() < 2 || self.cuts.contains(&candidate) {
-                continue;
-            }
-            let before = self.cuts.clone();
-            self.sever(candidate);
-            self.cuts.insert(0, candidate);
-            let outcome = self.mend_needless(budget);
-            if self.cuts.len() >= before.len() {
-                self.mend(candidate);
-                before.iter().for_each(|&cut| self.sever(cut));
-                self.cuts = before;
-            }
-            outcome?;
-        }
-        Ok(())
+        candidates
+            .into_iter()
+            .take(MOST_TRADES)
+            .try_for_each(|(cut, _)| self.trade(vec![cut], budget))
     }
 
     fn edge_of(&self, dependency: Dependency) -> Option<Cut> {

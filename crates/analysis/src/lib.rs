@@ -30,6 +30,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod timing;
+mod upward;
 mod verdict;
 mod worklist;
 

@@ -26,8 +26,12 @@ pub struct Survey {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Standing {
-    Ordered { ds: Relations, partitions: Partitions },
-    AbsolutelyNoncircular(Obstacle),
+    Ordered {
+        ds: Relations,
+        partitions: Partitions,
+    },
+    /// With DS(X), unless that has a cycle.
+    AbsolutelyNoncircular(Obstacle, Option<Relations>),
     Suspect(Suspicion),
 }
 
@@ -66,8 +70,13 @@ fn standing(
     let mut closure = Closure::new(grammar, graphs, Flow::Upward);
     for among_useful in [true, false] {
         closure.only = among_useful.then_some(useful);
-        let productions = graphs.bottom_up.iter().copied().filter(|&id| useful[id] == among_useful);
-        let cyclic = closure.saturate(productions, budget)?;
+        let productions = useful.indices().filter(|&id| useful[id] == among_useful);
+        let cyclic = if among_useful {
+            closure.summarize(budget)?;
+            closure.cyclic_among(productions, budget)?
+        } else {
+            closure.saturate(productions, budget)?
+        };
         if !cyclic.is_empty() {
             let (useful, summaries) = (useful.clone(), closure.relations);
             return Ok(Standing::Suspect(Suspicion { useful, among_useful, summaries, cyclic }));
@@ -75,7 +84,10 @@ fn standing(
     }
     Ok(match ordered::test(&mut closure, budget)? {
         Ok(partitions) => Standing::Ordered { ds: closure.relations, partitions },
-        Err(obstacle) => Standing::AbsolutelyNoncircular(obstacle),
+        Err(obstacle) => {
+            let ds = obstacle.is_made_by_partition().then_some(closure.relations);
+            Standing::AbsolutelyNoncircular(obstacle, ds)
+        }
     })
 }
 
@@ -96,7 +108,7 @@ impl Survey {
     /// Why the grammar is not ordered, if it is absolutely noncircular.
     pub fn obstacle(&self) -> Option<&Obstacle> {
         match &self.standing {
-            Standing::AbsolutelyNoncircular(obstacle) => Some(obstacle),
+            Standing::AbsolutelyNoncircular(obstacle, _) => Some(obstacle),
             _ => None,
         }
     }
@@ -109,9 +121,11 @@ impl Survey {
         }
     }
 
-    /// DS(X), cycles and all. It is worked out anew unless the grammar is ordered.
+    /// DS(X), cycles and all. It is worked out anew only if it has cycles.
     pub fn induced_dependencies(&self, grammar: &Grammar, poll: &dyn Fn()) -> Relations {
-        if let Standing::Ordered { ds, .. } = &self.standing {
+        if let Standing::Ordered { ds, .. } | Standing::AbsolutelyNoncircular(_, Some(ds)) =
+            &self.standing
+        {
             return ds.clone();
         }
         let mut closure = Closure::new(grammar, &self.graphs, Flow::Induced);

@@ -55,12 +55,12 @@ pub fn decide(grammar: &Grammar, survey: &Survey, effort: Effort, poll: &dyn Fn(
     verdict
 }
 
-pub(crate) fn decide_within(grammar: &Grammar, survey: &Survey, budget: &Budget<'_>) -> Verdict {
+fn decide_within(grammar: &Grammar, survey: &Survey, budget: &Budget<'_>) -> Verdict {
     let (mut cycles, mut conflict, mut partitions) = (vec![], None, None);
     let mut partitioned = Some(false);
     match &survey.standing {
         Standing::Ordered { partitions: kastens, .. } => partitions = Some(kastens.clone()),
-        Standing::AbsolutelyNoncircular(_) => {
+        Standing::AbsolutelyNoncircular(..) => {
             match scheduling::schedule(grammar, &survey.graphs, budget) {
                 Ok(Scheduling::Found(found)) => partitions = Some(found),
                 Ok(Scheduling::Impossible(reason)) => conflict = Some(reason),
@@ -86,5 +86,5 @@ pub(crate) fn decide_within(grammar: &Grammar, survey: &Survey, budget: &Budget<
         Class::AbsolutelyNoncircular => Some(survey.is_absolutely_noncircular()),
         Class::Noncircular => noncircular,
     });
-    Verdict { cycles, conflict, is_final: budget.left() > 0, classes, partitions }
+    Verdict { cycles, conflict, is_final: !budget.has_run_out(), classes, partitions }
 }

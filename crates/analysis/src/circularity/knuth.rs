@@ -99,8 +99,8 @@ impl Test<'_, '_> {
                 kept.retain(|(other, _)| !other.is_subset(&graph));
             }
             kept.push((graph, self.trees.add(node)));
-            let parents = self.graphs.symbols[symbol].parents.iter();
-            for &id in parents.filter(|id| self.parts.contains_key(id)) {
+            let parents = self.graphs.symbols[symbol].parents();
+            for id in parents.filter(|id| self.parts.contains_key(id)) {
                 let children = self.grammar.productions[id].children.iter().enumerate();
                 for (child, _) in children.filter(|(_, child)| child.symbol == symbol) {
                     self.combine(id, Some(child), budget)?;

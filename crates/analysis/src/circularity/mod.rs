@@ -5,6 +5,7 @@
 //! cycle. Its shortest path usually fits in one tree, which proves it. Only where the path needs
 //! two different productions at one node does Knuth's exponential test run, on that cycle alone.
 
+mod entangled;
 mod knuth;
 mod path;
 mod sites;
@@ -37,7 +38,7 @@ pub struct Cycle {
     pub path: Vec<Dependency>,
     /// Whether it stays among the rules of `production`.
     pub is_direct: bool,
-    /// The other productions in which it closes.
+    /// The other productions in which cycles through the same attributes close.
     pub also_in: Vec<ProductionId>,
     pub reality: Reality,
 }
@@ -74,6 +75,8 @@ pub(crate) fn cycles(
     let mut finder = Finder { grammar, graphs, suspicion, budget, trees, workspace };
     let mut cycles = finder.direct_cycles();
     cycles.extend(finder.induced_cycles());
+    // Out of budget, the cycles found so far still stand.
+    _ = finder.add_entangled(&mut cycles);
     cycles.sort_by_key(|cycle| {
         let doubt = match cycle.reality {
             Reality::Real(_) => 0,
@@ -140,7 +143,8 @@ impl Finder<'_> {
         let groups =
             sites::group(self.grammar, self.graphs, sites_in(self.graphs, summaries, cyclic));
         let forest = Forest::Grammar(among_useful.then_some(useful));
-        let walks = self.shortest_walks(forest, &groups);
+        let search = path::Search::new(self.grammar, self.graphs, summaries, forest);
+        let walks = search.weighing(&self.trees).shortest_in_each(&groups, self.budget);
         let (mut cycles, mut doubtful) = (vec![], vec![]);
         for (sites, walk) in groups.iter().zip(walks) {
             if cycles.len() == MOST_CYCLES {
@@ -169,14 +173,6 @@ impl Finder<'_> {
         cycles
     }
 
-    fn shortest_walks(&self, forest: Forest<'_>, groups: &[Vec<Site>]) -> Vec<Option<Walk>> {
-        let tops =
-            groups.iter().map(|sites| sites.iter().map(|site| (site.production.index(), site)));
-        let search =
-            path::Search::new(self.grammar, self.graphs, &self.suspicion.summaries, forest);
-        search.weighing(&self.trees).run(tops, self.budget)
-    }
-
     /// The cycle as it is in the smallest tree that Knuth's test finds, if any tree has it.
     fn search_trees(&mut self, sites: &[Site]) -> Result<Option<Cycle>, OutOfBudget> {
         let Finder { grammar, graphs, suspicion, budget, .. } = *self;
@@ -186,14 +182,13 @@ impl Finder<'_> {
         let top = nodes.len() - 1;
         let there = sites.iter().filter(|site| site.production == nodes[top].production);
         let forest = Forest::Tree(&nodes);
-        let search = path::Search::new(grammar, graphs, &suspicion.summaries, forest);
-        let walks = search.run([there.map(|site| (top, site))], budget);
-        let Some(Some(walk)) = walks.first() else {
-            // The tree's cycle passes through no child, so it is among the direct ones.
-            return budget.spend(1).map(|()| None);
-        };
-        let witness = self.trees.realize(walk, forest).expect("the walk lies in one tree");
-        Ok(Some(self.cycle(walk, Reality::Real(witness))))
+        let mut search = path::Search::new(grammar, graphs, &suspicion.summaries, forest);
+        // Without a walk, the tree's cycle passes through no child, so it is among the direct ones.
+        let walk = search.shortest(there.map(|site| (top, site)), budget)?;
+        Ok(walk.map(|walk| {
+            let witness = self.trees.realize(&walk, forest).expect("the walk lies in one tree");
+            self.cycle(&walk, Reality::Real(witness))
+        }))
     }
 
     /// A cycle of a site, without its parts in other productions.

@@ -1,8 +1,9 @@
 //! The shortest cycle through a site, down into subtrees and up again.
 //!
 //! Dijkstra's algorithm as Knuth generalized it to grammars: the shortest way through a child is
-//! worked out when a path first enters it, and is shared by all that follow. The search stops at
-//! the length of the cycles sought, so it seldom sees much of the grammar.
+//! worked out when a path first enters it, and is shared by all that follow. As in Earley's
+//! parser it queues behind the path that led there, so the search sees only what lies within the
+//! length of the cycle.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,7 +11,7 @@ use std::collections::hash_map::Entry;
 
 use ag_grammar::{Grammar, Place, ProductionId, SymbolId};
 use index_vec::IndexVec;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::witness::Trees;
 use super::{Site, WitnessNode};
@@ -90,12 +91,14 @@ struct Source<'a> {
     shape: usize,
     node: usize,
     aim: Aim<'a>,
+    /// The least cost of the rest of a cycle that comes this way.
+    lead: Cost,
 }
 
 #[derive(Clone, Copy)]
 enum Aim<'a> {
-    /// Back to the start, for a group of sites.
-    Cycle(usize, &'a Site),
+    /// Back to the start, within a site.
+    Cycle(&'a Site),
     /// Out of the subtree, for a passage.
     Exit(usize),
 }
@@ -133,7 +136,12 @@ pub(super) struct Search<'a> {
     sources: Vec<Source<'a>>,
     items: Vec<Item>,
     queue: BinaryHeap<Reverse<(Cost, u32)>>,
-    settled: FxHashSet<(u32, u32)>,
+    /// The cheapest item so far, by source and node.
+    best: FxHashMap<(u32, u32), u32>,
+    /// The cost of the cheapest cycle in the queue.
+    bound: Option<Cost>,
+    /// Paths looked at, whether or not they became items.
+    offered: usize,
     passages: Vec<Passage>,
     passage_at: FxHashMap<(usize, usize), usize>,
 }
@@ -146,8 +154,9 @@ pub(crate) fn shortest_walks_at(
     sites: &[Site],
     budget: &Budget<'_>,
 ) -> Vec<Vec<Dependency>> {
-    let tops = sites.iter().map(|site| [(site.production.index(), site)]);
-    let walks = Search::new(grammar, graphs, summaries, Forest::Grammar(None)).run(tops, budget);
+    let groups: Vec<_> = sites.iter().map(|site| vec![site.clone()]).collect();
+    let search = Search::new(grammar, graphs, summaries, Forest::Grammar(None));
+    let walks = search.shortest_in_each(&groups, budget);
     walks.iter().map(|walk| walk.iter().flat_map(Walk::dependencies).collect()).collect()
 }
 
@@ -158,7 +167,7 @@ impl<'a> Search<'a> {
         summaries: &'a Relations,
         forest: Forest<'a>,
     ) -> Search<'a> {
-        let (sources, items, queue, settled, passages, passage_at) = Default::default();
+        let (sources, items, queue, best, bound, passages, passage_at) = Default::default();
         let trees = None;
         Search {
             grammar,
@@ -169,7 +178,9 @@ impl<'a> Search<'a> {
             sources,
             items,
             queue,
-            settled,
+            best,
+            bound,
+            offered: 0,
             passages,
             passage_at,
         }
@@ -180,52 +191,75 @@ impl<'a> Search<'a> {
         Search { trees: Some(trees), ..self }
     }
 
-    /// For each group of shapes with a site in them, the shortest cycle that enters a child.
-    pub(super) fn run(
+    /// The shortest cycle of each group of sites; none for those that the budget does not reach.
+    pub(super) fn shortest_in_each(
         mut self,
-        groups: impl IntoIterator<Item = impl IntoIterator<Item = (usize, &'a Site)>>,
+        groups: &'a [Vec<Site>],
         budget: &Budget<'_>,
     ) -> Vec<Option<Walk>> {
-        let mut walks = vec![];
-        for (group, tops) in groups.into_iter().enumerate() {
-            for (shape, site) in tops {
-                let size = self.trees.map_or(0, |trees| trees.size_with(site.production));
-                for &node in site.entries.iter().take(MOST_ENTRIES) {
-                    self.start(Source { shape, node, aim: Aim::Cycle(group, site) }, size);
-                }
-            }
-            walks.push(None);
-        }
-        // Out of budget, the cycles found so far still stand.
-        _ = self.find(&mut walks, budget);
-        walks
+        let walks = groups.iter().enumerate().map(|(index, sites)| {
+            let tops = sites.iter().map(|site| (site.production.index(), site));
+            // A hard one must not starve those after it.
+            let steps = if index + 1 == groups.len() { budget.left() } else { budget.left() / 2 };
+            budget.share(steps, |budget| self.shortest(tops, budget)).ok().flatten()
+        });
+        walks.collect()
     }
 
-    fn find(&mut self, walks: &mut [Option<Walk>], budget: &Budget<'_>) -> Result<(), OutOfBudget> {
-        let mut missing = walks.len();
-        while let Some(Reverse((_, id))) = self.queue.pop().filter(|_| missing > 0) {
-            let (id, created) = (id as usize, self.items.len());
+    /// The shortest cycle that enters a child at one of the sites, each in its shape.
+    pub(super) fn shortest(
+        &mut self,
+        tops: impl IntoIterator<Item = (usize, &'a Site)>,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Walk>, OutOfBudget> {
+        budget.charge(1)?;
+        self.forget();
+        for (shape, site) in tops {
+            let size = self.trees.map_or(0, |trees| trees.size_with(site.production));
+            for &node in site.entries.iter().take(MOST_ENTRIES) {
+                let (aim, lead) = (Aim::Cycle(site), Cost::default());
+                self.start(Source { shape, node, aim, lead }, size);
+            }
+        }
+        while let Some(Reverse((_, id))) = self.queue.pop() {
+            let (id, offered) = (id as usize, self.offered);
             let Item { source, node, last, .. } = self.items[id];
-            let Source { shape, node: start, aim } = self.sources[source];
+            let Source { shape, node: start, aim, .. } = self.sources[source];
             match aim {
-                Aim::Cycle(group, _) if walks[group].is_some() => continue,
-                Aim::Cycle(..) if matches!(last, Last::Start) => self.enter_child(id),
-                Aim::Cycle(group, _) if node == start => {
-                    let (moves, production) =
-                        (self.moves(id, budget)?, self.forest.production(shape));
-                    walks[group] = Some(Walk { production, moves });
-                    missing -= 1;
+                Aim::Cycle(_) if matches!(last, Last::Start) => self.enter_child(id),
+                Aim::Cycle(_) if node == start => {
+                    let production = self.forest.production(shape);
+                    if std::env::var("DBG").is_ok() {
+                        eprintln!(
+                            "len {} offered {} items {} sources {}",
+                            self.items[id].cost.0,
+                            self.offered,
+                            self.items.len(),
+                            self.sources.len()
+                        );
+                    }
+                    return Ok(Some(Walk { production, moves: self.moves(id, budget)? }));
                 }
-                _ if !self.settled.insert((source as u32, node as u32)) => continue,
-                Aim::Cycle(..) => self.extend(id),
+                _ if self.best[&(source as u32, node as u32)] != id as u32 => continue,
+                Aim::Cycle(_) => self.extend(id),
                 Aim::Exit(passage) => {
                     self.leave_child(id, passage);
                     self.extend(id);
                 }
             }
-            budget.charge(STEPS_PER_ITEM * (self.items.len() - created))?;
+            budget.charge(STEPS_PER_ITEM * (self.offered - offered))?;
         }
-        Ok(())
+        Ok(None)
+    }
+
+    fn forget(&mut self) {
+        self.sources.clear();
+        self.items.clear();
+        self.queue.clear();
+        self.best.clear();
+        self.bound = None;
+        self.passages.clear();
+        self.passage_at.clear();
     }
 
     fn graph(&self, item: usize) -> &'a ProductionGraph {
@@ -245,11 +279,35 @@ impl<'a> Search<'a> {
     }
 
     fn push(&mut self, item: Item) {
-        let strays = matches!(self.sources[item.source].aim, Aim::Cycle(_, site) if !site.contains(item.node));
-        if !strays && !self.settled.contains(&(item.source as u32, item.node as u32)) {
-            self.queue.push(Reverse((item.cost, self.items.len() as u32)));
-            self.items.push(item);
+        self.offered += 1;
+        let Source { shape, node: start, aim, lead } = self.sources[item.source];
+        let is_start = matches!(item.last, Last::Start);
+        let is_goal = !is_start
+            && match aim {
+                Aim::Cycle(site) if !site.contains(item.node) => return,
+                Aim::Cycle(_) => item.node == start,
+                Aim::Exit(_) => {
+                    item.node < self.graphs.productions[self.forest.production(shape)].slots[0].len
+                }
+            };
+        let least = lead.plus(item.cost).plus(Cost(u32::from(!is_goal), 0));
+        if self.bound.is_some_and(|bound| bound <= least) {
+            return;
         }
+        let id = self.items.len() as u32;
+        match aim {
+            Aim::Cycle(_) if is_start => {}
+            Aim::Cycle(_) if is_goal => self.bound = Some(least),
+            _ => {
+                let best = self.best.entry((item.source as u32, item.node as u32)).or_insert(id);
+                if self.items.get(*best as usize).is_some_and(|known| known.cost <= item.cost) {
+                    return;
+                }
+                *best = id;
+            }
+        }
+        self.queue.push(Reverse((least, id)));
+        self.items.push(item);
     }
 
     fn extend(&mut self, after: usize) {
@@ -277,10 +335,16 @@ impl<'a> Search<'a> {
             Entry::Vacant(vacant) => {
                 let passage = *vacant.insert(self.passages.len());
                 self.passages.push(Passage::default());
+                // At least one more dependency follows the way out.
+                let lead = self.sources[item.source].lead.plus(item.cost).plus(Cost(1, 0));
+                let aim = Aim::Exit(passage);
                 for shape in self.forest.shapes(self.grammar, child) {
                     let production = self.forest.production(shape);
+                    if self.graphs.productions[production].direct.edges(entry).is_empty() {
+                        continue;
+                    }
                     let size = self.trees.map_or(0, |trees| trees.excess(production));
-                    self.start(Source { shape, node: entry, aim: Aim::Exit(passage) }, size);
+                    self.start(Source { shape, node: entry, aim, lead }, size);
                 }
                 passage
             }

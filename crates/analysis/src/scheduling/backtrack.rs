@@ -24,7 +24,7 @@ pub(crate) struct Choice {
 }
 
 impl Choice {
-    fn edge(self) -> (AttributeId, AttributeId) {
+    pub(crate) fn edge(self) -> (AttributeId, AttributeId) {
         (self.order.first, self.order.then)
     }
 }
@@ -57,17 +57,19 @@ impl<'a> Search<'a> {
         Search { closure, partitions, start, suspects, workspace }
     }
 
-    /// Returns the edges that it added, or gives up and takes them back. It prefers orders that
-    /// the `guide` has, and so never backtracks if the guide itself makes no cycle.
-    pub(crate) fn run(
+    /// Returns the edges that it added, or gives up. It tries the choices with the least
+    /// `reluctance` first, and so never backtracks if those all agree with one solution. It leaves
+    /// out those that have none.
+    pub(crate) fn run<R: Ord>(
         &mut self,
-        guide: Option<&Partitions>,
+        reluctance: impl Fn(Choice) -> Option<R>,
         budget: &Budget<'_>,
     ) -> Result<Option<Vec<Choice>>, OutOfBudget> {
+        self.undo(self.start);
         let mut frames: Vec<Frame> = vec![];
         let mut dead_ends = 0;
         while let Some(production) = self.next_cyclic(budget)? {
-            let untried = self.choices(production, guide, budget)?;
+            let untried = self.choices(production, &reluctance, budget)?;
             frames.push(Frame { mark: self.closure.mark(), untried, taken: None });
             loop {
                 let Some(frame) = frames.last_mut().filter(|_| dead_ends < DEAD_ENDS) else {
@@ -146,10 +148,10 @@ impl<'a> Search<'a> {
         Ok(None)
     }
 
-    fn choices(
+    fn choices<R: Ord>(
         &self,
         production: ProductionId,
-        guide: Option<&Partitions>,
+        reluctance: impl Fn(Choice) -> Option<R>,
         budget: &Budget<'_>,
     ) -> Result<Vec<Choice>, OutOfBudget> {
         let Closure { grammar, graphs, ref relations, .. } = self.closure;
@@ -165,10 +167,8 @@ impl<'a> Search<'a> {
             }
         }
         budget.charge(choices.len() * choices.len())?;
-        choices.sort_by_cached_key(|&Choice { order, .. }| {
-            let strays = guide.is_some_and(|g| !g.precedes(grammar, order.first, order.then));
-            (strays, self.added_visits(order))
-        });
+        choices.retain(|&choice| reluctance(choice).is_some());
+        choices.sort_by_cached_key(|&it| (reluctance(it), self.added_visits(it.order)));
         choices.reverse();
         Ok(choices)
     }

@@ -35,8 +35,8 @@ pub struct Conflict {
     pub demands: Vec<Demand>,
 }
 
-/// A production has a plan only if the partitions have at least one of these orders. The
-/// production defines each `then`.
+/// A production has a plan only if the partitions have at least one of these orders, given what
+/// its neighbours need in any case. The production defines each `then`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Demand {
     pub production: ProductionId,
@@ -59,16 +59,19 @@ pub(crate) fn schedule(
         return sat::solve(&closure, budget);
     }
     let mut search = Search::new(closure);
-    if search.run(None, budget)?.is_some() {
+    if search.run(|_| Some(()), budget)?.is_some() {
         return Ok(Scheduling::Found(search.partitions));
     }
     Ok(match sat::solve(&search.closure, budget)? {
         // The solver orders many pairs that need no order. Following it only where a cycle must
         // be broken gives fewer visits.
-        Scheduling::Found(model) => match search.run(Some(&model), budget) {
-            Ok(Some(_)) => Scheduling::Found(search.partitions),
-            _ => Scheduling::Found(model),
-        },
+        Scheduling::Found(model) => {
+            let strays = |it: Choice| Some(!model.precedes(grammar, it.order.first, it.order.then));
+            match search.run(strays, budget) {
+                Ok(Some(_)) => Scheduling::Found(search.partitions),
+                _ => Scheduling::Found(model),
+            }
+        }
         impossible => impossible,
     })
 }

@@ -144,6 +144,24 @@ fn separate_cycles_are_reported_apart_and_spare_other_attributes() {
 }
 
 #[test]
+fn a_cycle_that_is_entangled_with_a_shorter_one_is_reported_too() {
+    let it = Analysis::of(
+        "top: S -> X { X.i = f(X.s, X.t); X.j = f(X.s, X.t) }
+         near: X -> { X.s = X.i; X.t = 1 }
+         far: X -> Y { X.s = 1; Y.k = X.j; X.t = Y.u }
+         echo: Y -> { Y.u = Y.k }",
+    );
+    assert_eq!(it.witnesses(), ["top(near)", "top(far(echo))"]);
+}
+
+#[test]
+fn cycles_that_enter_by_one_attribute_are_cut_at_its_reads() {
+    let tops = "S -> X { X.i = f(X.s, X.t) }\n".repeat(10);
+    let leaves = "X -> { u = X.i; X.s = u; X.t = u }\n".repeat(3);
+    assert_eq!(Analysis::of(&format!("{tops}{leaves}")).deferred().len(), 3);
+}
+
+#[test]
 fn alternating_passes_may_start_from_the_right() {
     let it = Analysis::of(
         "S -> L { L.i = 1 }

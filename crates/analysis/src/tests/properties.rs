@@ -13,14 +13,23 @@ use crate::{Direction, Order, Partition, Reality, lazy, passes};
 fn for_grammars(seeds: u32, modes: &[Mode], mut property: impl FnMut(&mut Rng, Analysis)) {
     for_seeds(seeds, |rng| {
         for &mode in modes {
-            let mut shape = Shape { extras: rng.bool(), ..Shape::small(mode) };
-            if mode == Mode::Partitioned {
-                shape.children = 4;
-            }
+            let shape = Shape { extras: rng.bool(), ..Shape::small(mode) };
             let grammar = random_grammar(rng, &shape);
             let _shown = ShownOnPanic(show(&grammar));
             property(rng, Analysis::new(grammar));
         }
+    });
+}
+
+/// Few grammars with plans are not ordered; most of those have many children and few dependencies.
+fn for_unordered(seeds: u32, mut property: impl FnMut(Analysis)) {
+    for_seeds(seeds, |rng| {
+        let small = Shape { extras: rng.bool(), ..Shape::small(Mode::Partitioned) };
+        let shape = Shape { symbols: 5, productions: 2, children: 4, uses: 1, visits: 4, ..small };
+        let mut all = std::iter::repeat_with(|| Analysis::new(random_grammar(rng, &shape)));
+        let it = all.find(|it| !it.is(Class::Ordered)).unwrap();
+        let _shown = ShownOnPanic(show(&it.grammar));
+        property(it);
     });
 }
 
@@ -222,16 +231,10 @@ fn forty_grammars_that_have_plans_but_are_not_ordered_get_plans_and_a_fix() {
 
 #[test]
 fn a_fix_is_found_wherever_orderings_can_help() {
-    let mut fixed = 0;
-    for_grammars(1000, &[Mode::Partitioned], |_, it| {
-        if it.is(Class::Ordered) || !it.is(Class::Partitioned) {
-            return;
-        }
-        let is_fixed = it.check_fix();
-        assert_eq!(is_fixed, can_be_ordered(&it.grammar));
-        fixed += usize::from(is_fixed);
+    for_unordered(40, |it| {
+        assert!(!brute_force::is_ordered(&it.grammar) && !it.check_plans().provisional);
+        assert_eq!(it.check_fix(), can_be_ordered(&it.grammar));
     });
-    assert!(fixed > 20, "{fixed}");
 }
 
 /// Whether some partitions, added to DS(X), leave every production without a cycle.
@@ -243,7 +246,7 @@ fn can_be_ordered(grammar: &Grammar) -> bool {
 #[test]
 fn an_obstacle_is_a_closed_chain() {
     let mut kinds = BTreeMap::new();
-    for_grammars(1000, &[Mode::Partitioned], |_, it| {
+    let mut check = |it: Analysis| {
         let Some(obstacle) = it.survey.obstacle() else { return };
         let ds = it.evaluation().ds;
         let ends = obstacle.links.iter().map(|link| match link {
@@ -258,7 +261,9 @@ fn an_obstacle_is_a_closed_chain() {
         let ends: Vec<_> = ends.collect();
         assert!(ends.iter().zip(ends.iter().cycle().skip(1)).all(|(a, b)| a.1 == b.0));
         kinds.insert(obstacle.is_made_by_partition(), ());
-    });
+    };
+    for_unordered(20, &mut check);
+    for_grammars(200, &[Mode::JustNoncircular], |_, it| check(it));
     assert_eq!(kinds.len(), 2);
 }
 

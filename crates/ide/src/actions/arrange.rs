@@ -8,16 +8,11 @@ use crate::trial::Trial;
 use crate::view::View;
 
 pub(super) fn offer(view: View<'_>, offers: &mut Offers<'_>) {
-    let title = "Add ordering constraints that make the grammar ordered".into();
-    // No option can name the attributes of a remote access, so there may well be no edit.
-    if view.grammar.attributes.iter().any(|attribute| attribute.transports.is_some()) {
-        offers.add(title, || edits(view));
-    } else {
-        offers.defer(title, || edits(view));
-    }
+    // Not deferred: there may be no such edits, and then there should be no offer.
+    offers.add("Add ordering constraints that make the grammar ordered".into(), || edits(view));
 }
 
-/// Only edits that have been seen to work, by reading the edited text again.
+/// Checked by reading the edited text again.
 fn edits(view: View<'_>) -> Option<Vec<Edit>> {
     let poll = || view.db.unwind_if_revision_cancelled();
     let write = |orderings: &[_]| view.front_end.add_orderings(view.context(), orderings);
@@ -25,6 +20,10 @@ fn edits(view: View<'_>) -> Option<Vec<Edit>> {
     let orderings =
         ag_analysis::arrange(view.grammar, view.survey(), view.verdict(), &is_writable, &poll)?;
     let edits = write(&orderings)?;
+    // A new file joins the grammar only when the workspace is searched again.
+    if edits.iter().any(|edit| view.parsed(edit.file).is_none()) {
+        return Some(edits);
+    }
     let trial = Trial::new(view, &edits)?;
     let after = trial.lower(view);
     let is_harmless = trial.new_fault(view, &after, Severity::Error).is_none();

@@ -43,7 +43,7 @@ fn diagnostic(view: View<'_>, verdict: &Verdict, cycle: &Cycle) -> Diagnostic {
         Reality::Useless => (
             no_plans,
             "depends on itself, though in no tree",
-            format!("no tree has this cycle, since none uses {}", unused(view, cycle)),
+            format!("no tree has this cycle, since it needs {}, which no tree uses", unused(view, cycle)),
         ),
     };
     let message = |subject: &str| format!("{subject} {claim}");
@@ -51,7 +51,7 @@ fn diagnostic(view: View<'_>, verdict: &Verdict, cycle: &Cycle) -> Diagnostic {
     diagnostic.notes.extend([extent(view, cycle), evidence]);
     if !cycle.also_in.is_empty() {
         let others = words::productions(view, cycle.also_in.iter().copied());
-        diagnostic.notes.push(format!("it also closes in {others}"));
+        diagnostic.notes.push(format!("cycles through the same attributes close in {others}"));
     }
     diagnostic
 }
@@ -72,7 +72,7 @@ pub(super) fn unused(view: View<'_>, cycle: &Cycle) -> String {
     let on_cycle = [cycle.production].into_iter().chain(cycle.path.iter().map(|it| it.production));
     let unused: Vec<ProductionId> = on_cycle.filter(|&id| !useful[id]).collect();
     match unused.is_empty() {
-        true => "all the productions that it needs".to_owned(),
+        true => "productions".to_owned(),
         false => words::productions(view, unused),
     }
 }

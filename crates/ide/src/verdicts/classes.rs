@@ -129,7 +129,7 @@ fn cycle(view: View<'_>, verdict: &Verdict) -> Option<(String, Anchor)> {
         Reality::Apparent => format!("{subject} depends on itself {merged}, though in no tree"),
         Reality::Useless => {
             let unused = circular::unused(view, cycle);
-            format!("{subject} depends on itself, though no tree uses {unused}")
+            format!("{subject} depends on itself, but only through {unused}, which no tree uses")
         }
     };
     Some((text, anchor))

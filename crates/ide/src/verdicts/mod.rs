@@ -7,6 +7,8 @@ mod not_partitionable;
 mod path;
 mod report;
 mod required_class;
+#[cfg(test)]
+mod tests;
 mod witness;
 mod words;
 

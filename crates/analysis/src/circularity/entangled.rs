@@ -1,0 +1,74 @@
+//! Cycles that hide behind a shorter one in the same cyclic component.
+//!
+//! In a grammar that is circular on purpose, one component can hold most attributes, and a new
+//! cycle there would go unreported. So the inherited attributes on the cycles found so far are
+//! taken out, with their namesakes at other symbols, and the search runs again on what is left.
+
+use ag_grammar::{AttributeId, Grammar, Kind};
+use rustc_hash::FxHashSet;
+
+use super::path::{Forest, Search};
+use super::{Cycle, Finder, MOST_CYCLES, Reality, sites, sites_in};
+use crate::OutOfBudget;
+use crate::closure::{Closure, Flow};
+use crate::graph::Graphs;
+
+impl Finder<'_> {
+    /// Adds real cycles until every further one shares an attribute's name with one of them.
+    pub(super) fn add_entangled(&mut self, cycles: &mut Vec<Cycle>) -> Result<(), OutOfBudget> {
+        let Finder { grammar, suspicion, budget, .. } = *self;
+        let forest = Forest::Grammar(Some(&suspicion.useful));
+        let (mut rest, mut suspects) = (None, suspicion.cyclic.clone());
+        let (mut names, mut seen) = (FxHashSet::default(), 0);
+        while cycles.len() < MOST_CYCLES {
+            let known = names.len();
+            let entries = cycles[seen..].iter().flat_map(|cycle| entries(grammar, cycle));
+            names.extend(entries.map(|entry| &grammar.attributes[entry].name));
+            seen = cycles.len();
+            if names.len() == known {
+                break;
+            }
+            budget.spend(self.graphs.size)?;
+            let rest = rest.get_or_insert_with(|| self.graphs.clone());
+            take_out(grammar, rest, |attribute| {
+                names.contains(&grammar.attributes[attribute].name)
+            });
+            let mut closure = Closure::new(grammar, rest, Flow::Upward);
+            closure.only = Some(&suspicion.useful);
+            closure.summarize(budget)?;
+            let sites = sites_in(rest, &closure.relations, &suspects);
+            suspects = sites.iter().map(|site| site.production).collect();
+            suspects.dedup();
+            let groups = sites::group(grammar, rest, sites);
+            let search = Search::new(grammar, rest, &closure.relations, forest);
+            let walks = search.weighing(&self.trees).shortest_in_each(&groups, budget);
+            for (sites, walk) in groups.iter().zip(walks) {
+                let Some(walk) = walk else { continue };
+                let Some(witness) = self.trees.realize(&walk, forest) else { continue };
+                let also_in = sites.iter().map(|site| site.production).collect();
+                cycles.push(Cycle { also_in, ..self.cycle(&walk, Reality::Real(witness)) });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The attributes by which a real cycle enters subtrees.
+fn entries(grammar: &Grammar, cycle: &Cycle) -> impl Iterator<Item = AttributeId> {
+    let counts = !cycle.is_direct && matches!(cycle.reality, Reality::Real(_));
+    let read = cycle.path.iter().filter(move |_| counts).filter_map(|it| it.first.attribute());
+    read.filter(|&attribute| grammar.attributes[attribute].kind == Kind::Inherited)
+}
+
+fn take_out(grammar: &Grammar, graphs: &mut Graphs, is_out: impl Fn(AttributeId) -> bool) {
+    for symbol in grammar.symbols.indices() {
+        for attribute in grammar.attributes_of(symbol, Kind::Inherited).filter(|&it| is_out(it)) {
+            for &id in &grammar.symbols[symbol].productions {
+                let graph = &mut graphs.productions[id];
+                for edge in graph.direct.edges(grammar.attributes[attribute].index) {
+                    graph.sever(edge);
+                }
+            }
+        }
+    }
+}
