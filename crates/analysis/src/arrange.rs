@@ -124,7 +124,7 @@ impl Writer<'_> {
     }
 
     fn suffice(&self, orderings: &[Placed]) -> Result<bool, OutOfBudget> {
-        self.budget.spend(50 * self.graphs.size)?;
+        self.budget.spend(300 * self.graphs.size)?;
         Ok(self.is_ordered_with(orderings))
     }
 

@@ -8,71 +8,62 @@
 use std::collections::VecDeque;
 
 use ag_grammar::{Kind, Place, ProductionId};
-use fixedbitset::FixedBitSet;
 use index_vec::IndexVec;
 
 use crate::closure::{Closure, Flow};
-use crate::graph::Graphs;
+use crate::graph::{Graphs, Slot};
 use crate::{Budget, OutOfBudget, bits};
 
-/// Where a production's nodes and their sets start, and the words in one set.
+/// Where a production's sets start, and the words in one set.
 #[derive(Clone, Copy)]
 struct Layout {
-    first_node: usize,
-    first_word: usize,
+    first: usize,
     width: usize,
+}
+
+/// One word of one node's set.
+#[derive(Clone, Copy, Default)]
+struct Word {
+    all: u64,
+    /// Not passed on yet. The word is in the queue as long as there are any.
+    fresh: u64,
 }
 
 struct Sources {
     layouts: IndexVec<ProductionId, Layout>,
-    words: Vec<u64>,
-    grown: VecDeque<(ProductionId, u32)>,
-    is_queued: FixedBitSet,
+    words: Vec<Word>,
+    /// A production, a node, and a word of its set.
+    queue: VecDeque<(ProductionId, u32, u32)>,
 }
 
 impl Sources {
     fn new(graphs: &Graphs) -> Sources {
-        let (mut nodes, mut words) = (0, 0);
+        let mut words = 0;
         let layouts = graphs.productions.iter().map(|graph| {
-            let width = graph.slots[0].len.div_ceil(64);
-            let layout = Layout { first_node: nodes, first_word: words, width };
-            nodes += graph.direct.node_count();
-            words += graph.direct.node_count() * width;
+            let layout = Layout { first: words, width: graph.slots[0].len.div_ceil(64) };
+            words += graph.direct.node_count() * layout.width;
             layout
         });
         let layouts = layouts.collect();
-        let is_queued = FixedBitSet::with_capacity(nodes);
-        Sources { layouts, words: vec![0; words], grown: VecDeque::new(), is_queued }
+        Sources { layouts, words: vec![Word::default(); words], queue: VecDeque::new() }
     }
 
-    fn word(&mut self, id: ProductionId, node: usize, word: usize) -> &mut u64 {
-        let Layout { first_word, width, .. } = self.layouts[id];
-        &mut self.words[first_word + node * width + word]
+    fn word(&mut self, id: ProductionId, node: usize, word: usize) -> &mut Word {
+        let Layout { first, width } = self.layouts[id];
+        &mut self.words[first + node * width + word]
     }
 
+    #[inline(always)]
     fn add(&mut self, id: ProductionId, node: usize, word: usize, bits: u64) {
         let known = self.word(id, node, word);
-        if bits & !*known != 0 {
-            *known |= bits;
-            if !self.is_queued.put(self.layouts[id].first_node + node) {
-                self.grown.push_back((id, node as u32));
+        let new = bits & !known.all;
+        if new != 0 {
+            let is_queued = known.fresh != 0;
+            *known = Word { all: known.all | new, fresh: known.fresh | new };
+            if !is_queued {
+                self.queue.push_back((id, node as u32, word as u32));
             }
         }
-    }
-
-    /// Returns the steps that it took.
-    fn pass(&mut self, id: ProductionId, from: usize, to: usize) -> usize {
-        for word in 0..self.layouts[id].width {
-            let bits = *self.word(id, from, word);
-            self.add(id, to, word, bits);
-        }
-        1 + self.layouts[id].width
-    }
-
-    fn next_grown(&mut self) -> Option<(ProductionId, usize)> {
-        let (id, node) = self.grown.pop_front()?;
-        self.is_queued.remove(self.layouts[id].first_node + node as usize);
-        Some((id, node as usize))
     }
 }
 
@@ -82,47 +73,80 @@ impl Closure<'_> {
         debug_assert!(self.flow == Flow::Upward && self.mark() == 0);
         let (graphs, only) = (self.graphs, self.only);
         let mut sources = Sources::new(graphs);
-        for &id in graphs.bottom_up.iter().filter(|&&id| only.is_none_or(|only| only[id])) {
-            let lhs = graphs.productions[id].slots[0];
-            let facts = &graphs.symbols[lhs.symbol];
-            let entries =
-                if facts.irregular { facts.all() } else { facts.of_kind(Kind::Inherited) };
-            bits::ones(entries).for_each(|node| sources.add(id, node, node / 64, 1 << (node % 64)));
-            while let Some((id, node)) = sources.next_grown() {
-                budget.charge(self.spread(&mut sources, id, node))?;
+        // Many at once let new edges arrive together; all at once would overflow the cache.
+        for batch in graphs.bottom_up.chunks(BATCH) {
+            for &id in batch.iter().filter(|&&id| only.is_none_or(|only| only[id])) {
+                let facts = &graphs.symbols[graphs.productions[id].slots[0].symbol];
+                let entries =
+                    if facts.irregular { facts.all() } else { facts.of_kind(Kind::Inherited) };
+                for node in bits::ones(entries) {
+                    sources.add(id, node, node / 64, 1 << (node % 64));
+                }
+            }
+            while let Some((id, node, word)) = sources.queue.pop_front() {
+                budget.charge(self.spread(&mut sources, id, node as usize, word as usize))?;
             }
         }
         Ok(())
     }
 
-    /// Passes a node's set along its edges, and returns the steps that this took.
-    fn spread(&mut self, sources: &mut Sources, id: ProductionId, node: usize) -> usize {
+    /// Passes a word's fresh bits along its node's edges, and returns the steps that this took.
+    fn spread(
+        &mut self,
+        sources: &mut Sources,
+        id: ProductionId,
+        node: usize,
+        word: usize,
+    ) -> usize {
         let graph = &self.graphs.productions[id];
-        let mut steps = 4;
-        graph.direct.successors(node).for_each(|next| steps += sources.pass(id, node, next));
-        let Some(slot) = graph.slot_of(node) else { return steps };
-        let facts = &self.graphs.symbols[slot.symbol];
-        if !slot.place.is_lhs() {
-            for exit in bits::ones(self.relations.0[slot.symbol].row(node - slot.offset)) {
-                steps += sources.pass(id, node, slot.offset + exit);
+        let fresh = std::mem::take(&mut sources.word(id, node, word).fresh);
+        let mut steps = 8 + graph.direct.edges(node).len();
+        for next in graph.direct.successors(node) {
+            sources.add(id, next, word, fresh);
+        }
+        let lhs = graph.slots[0];
+        if node < lhs.len {
+            let facts = &self.graphs.symbols[lhs.symbol];
+            if facts.irregular || facts.is(Kind::Synthesized, node) {
+                for entry in bits::ones_of_word(fresh).map(|bit| word * 64 + bit) {
+                    steps += self.connect(sources, (id, lhs), entry, node);
+                }
             }
-        } else if facts.irregular || facts.is(Kind::Synthesized, node) {
-            for word in 0..slot.len.div_ceil(64) {
-                for entry in bits::ones_of_word(*sources.word(id, node, word)) {
-                    let entry = word * 64 + entry;
-                    steps += 1;
-                    if entry == node || self.relations.0[slot.symbol].contains(entry, node) {
-                        continue;
-                    }
-                    let origin = Some((id, Place::LHS));
-                    self.add(slot.symbol, entry, node / 64, 1 << (node % 64), origin);
-                    for &(parent, offset) in &facts.as_child {
-                        let offset = offset as usize;
-                        steps += sources.pass(parent, offset + entry, offset + node);
-                    }
+        } else if let Some(slot) = graph.slot_of(node) {
+            for (index, &exits) in
+                self.relations.0[slot.symbol].row(node - slot.offset).iter().enumerate()
+            {
+                steps += exits.count_ones() as usize;
+                for exit in bits::ones_of_word(exits) {
+                    sources.add(id, slot.offset + index * 64 + exit, word, fresh);
                 }
             }
         }
         steps
     }
+
+    /// Adds an edge to the IO graph of a left side, and returns the steps that this took.
+    fn connect(
+        &mut self,
+        sources: &mut Sources,
+        (id, lhs): (ProductionId, Slot),
+        entry: usize,
+        exit: usize,
+    ) -> usize {
+        if entry == exit || self.relations.0[lhs.symbol].contains(entry, exit) {
+            return 1;
+        }
+        self.add(lhs.symbol, entry, exit / 64, 1 << (exit % 64), Some((id, Place::LHS)));
+        let places = &self.graphs.symbols[lhs.symbol].as_child;
+        for &(parent, offset) in places {
+            for word in 0..sources.layouts[parent].width {
+                let bits = sources.word(parent, offset as usize + entry, word).all;
+                sources.add(parent, offset as usize + exit, word, bits);
+            }
+        }
+        1 + 2 * places.len()
+    }
 }
+
+/// Productions that start together.
+const BATCH: usize = 256;

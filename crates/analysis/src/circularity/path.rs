@@ -229,15 +229,6 @@ impl<'a> Search<'a> {
                 Aim::Cycle(_) if matches!(last, Last::Start) => self.enter_child(id),
                 Aim::Cycle(_) if node == start => {
                     let production = self.forest.production(shape);
-                    if std::env::var("DBG").is_ok() {
-                        eprintln!(
-                            "len {} offered {} items {} sources {}",
-                            self.items[id].cost.0,
-                            self.offered,
-                            self.items.len(),
-                            self.sources.len()
-                        );
-                    }
                     return Ok(Some(Walk { production, moves: self.moves(id, budget)? }));
                 }
                 _ if self.best[&(source as u32, node as u32)] != id as u32 => continue,

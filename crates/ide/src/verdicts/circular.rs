@@ -43,7 +43,10 @@ fn diagnostic(view: View<'_>, verdict: &Verdict, cycle: &Cycle) -> Diagnostic {
         Reality::Useless => (
             no_plans,
             "depends on itself, though in no tree",
-            format!("no tree has this cycle, since it needs {}, which no tree uses", unused(view, cycle)),
+            format!(
+                "no tree has this cycle, since it needs {}, which no tree uses",
+                unused(view, cycle)
+            ),
         ),
     };
     let message = |subject: &str| format!("{subject} {claim}");

@@ -57,7 +57,9 @@ fn check_text(text: &str, expected: Expect) {
 
 #[test]
 fn an_induced_cycle_has_its_path_tree_and_input() {
-    check(DEEP, expect![[r#"
+    check(
+        DEEP,
+        expect![[r#"
         error[circular]: `X.i` depends on itself
           main.agr:1:15 "X.i" needs `X.s`
           main.agr:3:35 "X.s" which needs `Y.s`
@@ -65,12 +67,15 @@ fn an_induced_cycle_has_its_path_tree_and_input() {
           main.agr:3:24 "Y.i" which needs `X.i`
           = the cycle is induced: it closes in `top` and runs through `wrap` and `echo`
           = smallest tree with this cycle: top(wrap(echo)), the input `( e )`
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_direct_cycle_passes_through_locals_and_orderings() {
-    check("p: S -> ε { let t = S.a; S.a = 1; t before S.b; S.b before S.a; S.b = 2 }", expect![[r#"
+    check(
+        "p: S -> ε { let t = S.a; S.a = 1; t before S.b; S.b before S.a; S.b = 2 }",
+        expect![[r#"
         warning[unused-attribute]: the local `t` is never read
           main.agr:1:18 "t"
         error[circular]: `t` depends on itself
@@ -79,38 +84,47 @@ fn a_direct_cycle_passes_through_locals_and_orderings() {
           main.agr:1:36 "t before S.b" which waits for `t`
           = the cycle lies inside `p`
           = smallest tree with this cycle: p, the empty input
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_cycle_in_many_productions_is_reported_once() {
     let tops = "S -> \"s\" X { X.i = X.s }\n".repeat(40);
-    check(&format!("{tops}X -> \"x\" {{ X.s = X.i }}"), expect![[r#"
+    check(
+        &format!("{tops}X -> \"x\" {{ X.s = X.i }}"),
+        expect![[r#"
         error[circular]: `X.i` depends on itself
           main.agr:1:14 "X.i" needs `X.s`
           main.agr:41:12 "X.s" which needs `X.i`
           = the cycle is induced: it closes in `p1` and runs through `p41`
           = smallest tree with this cycle: p1(p41), the input `s x`
           = cycles through the same attributes close in `p2`, `p3`, `p4` and 36 more
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_cycle_in_an_unreachable_production_is_not_called_circular() {
-    check("S -> \"s\"\nlost: L -> X { X.i = X.s }\nX -> \"x\" { X.s = X.i }", expect![[r#"
+    check(
+        "S -> \"s\"\nlost: L -> X { X.i = X.s }\nX -> \"x\" { X.s = X.i }",
+        expect![[r#"
         warning[unreachable]: `L` cannot be reached from the start symbol `S`
           main.agr:2:7 "L"
         warning[not-partitionable]: `X.i` depends on itself, though in no tree
           main.agr:2:16 "X.i" needs `X.s`
           main.agr:3:12 "X.s" which needs `X.i`
           = the cycle is induced: it closes in `lost` and runs through `p3`
-          = no tree has this cycle, since none uses `lost` and `p3`
-    "#]]);
+          = no tree has this cycle, since it needs `lost` and `p3`, which no tree uses
+    "#]],
+    );
 }
 
 #[test]
 fn a_grammar_that_only_looks_circular_is_told_so() {
-    check(EXCLUSIVE, expect![[r#"
+    check(
+        EXCLUSIVE,
+        expect![[r#"
         warning[not-partitionable]: `X.a` only looks circular, but that rules out visit sequences
           main.agr:1:15 "X.a" needs `X.d`
           main.agr:3:29 "X.d" which needs `X.c`
@@ -118,7 +132,8 @@ fn a_grammar_that_only_looks_circular_is_told_so() {
           main.agr:2:19 "X.b" which needs `X.a`
           = the cycle is induced: it closes in `top` and runs through `second` and `first`
           = no tree has this cycle, since its parts lie in subtrees that exclude one another; a lazy or dynamic evaluator works
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -134,7 +149,9 @@ DATA Item | Item
 ATTR List Item [ total : Int | | sum USE {+} {0} : Int ]
 SEM Item | Item lhs.sum = @lhs.total
 ";
-    check(text, expect![[r#"
+    check(
+        text,
+        expect![[r#"
         warning[circular]: `List.total` depends on itself
           Main.ag:3:17 "list.total" needs `list.sum`
           List.ag:3:38 "USE {+} {0}" in `List.Cons`, `lhs.sum` needs `item.sum`, by `USE`
@@ -142,7 +159,8 @@ SEM Item | Item lhs.sum = @lhs.total
           List.ag:3:18 "total" in `List.Cons`, `item.total` needs `lhs.total`, by the copy rule
           = the cycle is induced: it closes in `Root.Root` and runs through `List.Cons` and `Item.Item`
           = smallest tree with this cycle: Root.Root(List.Cons(Item.Item, List.Nil))
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -155,36 +173,45 @@ RULE block: Block ::= Stmt END;
 RULE stmt: Stmt ::= Use END;
 RULE use: Use ::= 'u' COMPUTE Use.key = INCLUDING Root.env; END;
 ";
-    check(text, expect![[r#"
+    check(
+        text,
+        expect![[r#"
         error[circular]: `Root.env` depends on itself
-          main.lido:2:35 "Root.env" needs `CONSTITUENT Use.key` out of `Block`
-          main.lido:2:46 "CONSTITUENT Use.key" `CONSTITUENT Use.key` out of `Block` needs `Use.key`, through `block` and `stmt`
-          main.lido:5:31 "Use.key" which needs `INCLUDING Root.env` into `Use`
-          main.lido:5:41 "INCLUDING Root.env" `INCLUDING Root.env` into `Use` needs `Root.env`, through `stmt`, `block` and `root`
+          main.lido:2:35 "Root.env" needs `CONSTITUENT Use.key` at `Block`
+          main.lido:2:46 "CONSTITUENT Use.key" `CONSTITUENT Use.key` at `Block` needs `Use.key`, through `block` and `stmt`
+          main.lido:5:31 "Use.key" which needs `INCLUDING Root.env` at `Use`
+          main.lido:5:41 "INCLUDING Root.env" `INCLUDING Root.env` at `Use` needs `Root.env`, through `stmt`, `block` and `root`
           = the cycle is induced: it closes in `root` and runs through `block`, `stmt` and `use`
           = smallest tree with this cycle: root(block(stmt(use))), the input `u`
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_cycle_of_the_partition_says_so() {
-    check(CROSSED, expect![[r#"
+    check(
+        CROSSED,
+        expect![[r#"
         warning[not-ordered]: the grammar is not ordered, but other partitions give plans
           main.agr:1:17 "X.i" needs `Y.s`
           main.agr:1:28 "Y.i" `Y.i` needs `X.s`
           = the cycle is made only by the partition: Kastens' algorithm puts `X.i` before `X.s` and `Y.i` before `Y.s`
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_cycle_of_induced_dependencies_has_no_fix() {
     let text = "up: S -> \"u\" { S.a = 1; S.b = S.a }\ndown: S -> \"d\" { S.b = 1; S.a = S.b }";
-    check(text, expect![[r#"
+    check(
+        text,
+        expect![[r#"
         warning[not-ordered]: the grammar is not ordered, but other partitions give plans
           main.agr:1:25 "S.b" needs `S.a`
           main.agr:2:27 "S.a" which needs `S.b`
           = the cycle is induced: DS(X) joins dependencies from different places in `up` and `down`
-    "#]]);
+    "#]],
+    );
     assert_eq!(fix(&Fixture::new(text)), None);
 }
 
@@ -195,7 +222,9 @@ s: Z -> "s" X1 X2 { X1.a = X2.d; X1.c = 1; X2.a = X1.d; X2.c = 2 }
 t: Z -> "t" X1 X2 { X1.a = 3; X1.c = X2.b; X2.a = 4; X2.c = X1.b }
 u: X -> "u" { X.b = X.a; X.d = X.c }
 "#;
-    check(text, expect![[r#"
+    check(
+        text,
+        expect![[r#"
         warning[not-partitionable]: no visit sequences exist: no one order of the attributes of `X` suits `s`, `t` and `u`
           main.agr:1:21 "X1.a" `s` needs `X.d` before `X.a`
           main.agr:2:31 "X1.c" `t` needs `X.b` before `X.c`
@@ -203,7 +232,8 @@ u: X -> "u" { X.b = X.a; X.d = X.c }
           main.agr:3:26 "X.d" `u` needs `X.c` before `X.d`
           = together: `X.d` before `X.a` before `X.b` before `X.c` before `X.d`
           = no tree has a cycle, so a lazy or dynamic evaluator works; for a static one, give each of the conflicting uses a symbol of its own
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -216,14 +246,17 @@ A -> B C { let t = C.c; B.i = t; A.s = B.b }
 B -> "b" { B.b = B.i }
 C -> "c" { C.c = 2 }
 "#;
-    check(text, expect![[r#"
+    check(
+        text,
+        expect![[r#"
         error[required-class]: the grammar is not S-attributed
           main.agr:4:25 "B.i" `B.i` is inherited
           main.agr:1:9 "s-attributed" required here
         error[required-class]: the grammar is not L-attributed
           main.agr:4:25 "B.i" in `p1`, `B.i` needs `C.c`, from its right
           main.agr:2:9 "l-attributed" required here
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -255,7 +288,11 @@ fn arranged(text: &str) -> String {
 
 #[test]
 fn the_fix_is_written_in_each_notation() {
-    expect![[""]].assert_eq(&[CROSSED, CROSSED_UUAG, CROSSED_LIDO].map(arranged).concat());
+    expect![[r#"
+        ; X.s before X.i
+                     x.s < x.iORDER: ARRANGE FOR SYMB X EVAL s BEFORE i;
+    "#]]
+    .assert_eq(&[CROSSED, CROSSED_UUAG, CROSSED_LIDO].map(arranged).concat());
 }
 
 #[test]
@@ -270,7 +307,10 @@ RULE x: X ::= K COMPUTE X.t = X.i; END;
 RULE y: Y ::= K COMPUTE Y.t = Y.i; END;
 RULE k: K ::= 'k' COMPUTE K.k = 1; END;
 ";
-    expect![[""]].assert_eq(&arranged(text));
+    expect![[r#"
+        ORDER: ARRANGE IN RULE top EVAL Y[1].i BEFORE X[1].i;
+    "#]]
+    .assert_eq(&arranged(text));
 }
 
 #[test]
@@ -334,7 +374,9 @@ L -> L1 L2 {
 }
 L -> "x" { L.s = L.i; L.shown = L.total }
 "#;
-    check_text(text, expect![[r#"
+    check_text(
+        text,
+        expect![[r#"
         Class: ordered
           Not L-attributed: in `p1`, `L.total` needs `L.s`, a result of the same child.
 
@@ -351,12 +393,15 @@ L -> "x" { L.s = L.i; L.shown = L.total }
         Alternating passes: 2
           pass 1, right to left: `L.i`, `L.s`
           pass 2, left to right: `S.v`, `L.total`, `L.shown`
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn the_report_follows_a_cycle_through_its_instances() {
-    check_text(DEEP, expect![[r#"
+    check_text(
+        DEEP,
+        expect![[r#"
         Class: circular
           `X.i` depends on itself in the tree top(wrap(echo)), the input `( e )`.
 
@@ -374,5 +419,6 @@ fn the_report_follows_a_cycle_through_its_instances() {
 
         Treated as lazy, so that the rest has provisional plans
           in `top`, `X.i` needs `X.s`
-    "#]]);
+    "#]],
+    );
 }
