@@ -83,7 +83,8 @@ pub(crate) fn companion_control(first_root: &Path) -> PathBuf {
 
 pub(crate) fn discover(sources: &dyn Sources) -> Vec<Project> {
     let configured = sources.configured().iter().filter(|entry| entry.notation == Notation::Lido);
-    let mut projects: Vec<_> = configured.filter_map(|entry| configure(sources, entry)).collect();
+    let mut projects: Vec<_> =
+        configured.filter_map(|entry| configure(sources, entry).into_project(sources)).collect();
     let mut taken: FxHashSet<_> = projects.iter().flat_map(|p| p.members.clone()).collect();
 
     let files = sources.workspace_files();
@@ -119,7 +120,10 @@ pub(crate) fn named(sources: &dyn Sources, file: FileId, flags: &[String]) -> Op
     let path = sources.path(file);
     let mut parts = Parts::default();
     if extension(path) == "specs" {
-        parts = Parts::listed_by(sources, path);
+        parts = match sources.configured().iter().find(|entry| entry.files == [path]) {
+            Some(entry) => configure(sources, entry),
+            None => Parts::listed_by(sources, path),
+        };
     } else {
         parts.texts.push(path.into());
         let concrete = path.with_extension("con");
@@ -137,7 +141,7 @@ pub(crate) fn named(sources: &dyn Sources, file: FileId, flags: &[String]) -> Op
     parts.into_project(sources)
 }
 
-fn configure(sources: &dyn Sources, entry: &Configured) -> Option<Project> {
+fn configure(sources: &dyn Sources, entry: &Configured) -> Parts {
     let mut parts = match &entry.files[..] {
         [only] if extension(only) == "specs" => Parts::listed_by(sources, only),
         files => {
@@ -177,7 +181,7 @@ fn configure(sources: &dyn Sources, entry: &Configured) -> Option<Project> {
             }
         }
     }
-    parts.into_project(sources)
+    parts
 }
 
 /// The files of a folder, less those that another of them includes.

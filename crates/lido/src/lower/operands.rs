@@ -244,7 +244,11 @@ impl<'a> Lowering<'a> {
         let advice =
             format!("an attribute is `VOID` until it is given a type, as by `{declaration}`");
         let fix = add_declaration(name.anchor, &declaration);
-        self.out.report(if is_declared { error } else { error.with_note(advice).with_fix(fix) });
+        self.out.report_use(if is_declared {
+            error
+        } else {
+            error.with_note(advice).with_fix(fix)
+        });
     }
 
     fn check_bare(&mut self, site: Site, symbol: &SymbolRef) {

@@ -18,6 +18,7 @@ use crate::syntax::ast::Name;
 
 /// Past this many diagnostics, the search for what a name might have meant is given up.
 const SUGGESTIONS: usize = 200;
+const RELATED_USES: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Output {
@@ -26,6 +27,8 @@ pub(super) struct Output {
     pub diagnostics: Vec<Diagnostic>,
     pub parents: IndexVec<SymbolId, Vec<(ProductionId, Place)>>,
     reported: FxHashSet<(Code, Anchor)>,
+    /// By message, the position in `diagnostics`.
+    first_uses: FxHashMap<String, usize>,
     remote_accesses: FxHashMap<SmolStr, usize>,
     work: Cell<usize>,
 }
@@ -60,6 +63,22 @@ impl Output {
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
         if self.reported.insert((diagnostic.code, diagnostic.anchor)) {
             self.diagnostics.push(diagnostic);
+        }
+    }
+
+    /// For a fault that shows at each use of a name: later uses join the first one's report.
+    pub(super) fn report_use(&mut self, diagnostic: Diagnostic) {
+        let first =
+            *self.first_uses.entry(diagnostic.message.clone()).or_insert(self.diagnostics.len());
+        match self.diagnostics.get_mut(first).filter(|first| first.message == diagnostic.message) {
+            Some(first)
+                if self.reported.insert((diagnostic.code, diagnostic.anchor))
+                    && first.related.len() < RELATED_USES =>
+            {
+                first.related.push((diagnostic.anchor, "also here".into()));
+            }
+            Some(_) => {}
+            None => self.report(diagnostic),
         }
     }
 

@@ -37,7 +37,7 @@ impl<'a> Lowering<'a> {
                     .extend(lower.map(|&production| Fix::PassDown { production, name: name() }));
             }
         }
-        self.out.report(report);
+        self.out.report_use(report);
     }
 
     /// A damaged rule may be the one that would have defined it.

@@ -295,3 +295,12 @@ fn every_attribute_is_named_after_what_the_user_wrote() {
         }
     }
 }
+
+#[test]
+fn an_undefined_attribute_is_reported_once_for_all_its_uses() {
+    let spec = Spec::new(
+        "RULE: S ::= X COMPUTE f(X.key); g(X.key); END; RULE: X ::= COMPUTE h(X.key); END;",
+    );
+    let [only] = &spec.lowered.diagnostics[..] else { panic!("{}", spec.diagnostics()) };
+    assert_eq!((&*only.message, only.related.len()), ("nothing computes `X.key`", 2));
+}

@@ -106,6 +106,20 @@ fn generated_files_complete_a_specification() {
 }
 
 #[test]
+fn a_list_on_the_command_line_gets_what_is_configured_for_it() {
+    let mut sources =
+        workspace(&[("a.lido", USER), ("a.specs", "a.lido\na.con"), ("all.lido", GENERATED)]);
+    sources.configured = vec![Configured {
+        notation: Notation::Lido,
+        base: "/".into(),
+        files: vec!["/a.specs".into()],
+        flags: vec![],
+        generated: vec!["/all.lido".into()],
+    }];
+    assert_eq!(sources.lower("/a.specs", &[]).unwrap().1.incomplete, None);
+}
+
+#[test]
 fn order_options() {
     let text = "CHAIN c: VOID;
         RULE: S ::= X X COMPUTE CHAINSTART HEAD.c = 0; END;
