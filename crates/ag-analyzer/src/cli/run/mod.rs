@@ -1,0 +1,160 @@
+//! `ag-analyzer run`.
+
+mod dot;
+mod json;
+mod problems;
+mod text;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use ag_ide::{Refusal, RunRequest, Severity, Solver};
+use anyhow::{Context, Result, bail};
+use clap::ValueEnum;
+
+use super::workspace::{Reading, Workspace};
+use super::{print, render, write};
+use crate::disk;
+
+/// Of a tree, a graph or a trace. Nobody reads further.
+const MOST_NODES: usize = 20_000;
+const MOST_STEPS: usize = 200_000;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// An .agr grammar
+    file: PathBuf,
+    /// A file with the text to evaluate, or - for standard input
+    #[arg(required_unless_present = "text")]
+    input: Option<PathBuf>,
+    /// The text itself, in place of INPUT
+    #[arg(long, conflicts_with = "input", allow_hyphen_values = true)]
+    text: Option<String>,
+    #[command(flatten)]
+    shown: Shown,
+    /// How to print; DOT draws the tree, with its dependencies under --graph
+    #[arg(long, default_value = "text")]
+    format: Format,
+    /// The same as --format json
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+    /// Parse the input as this nonterminal
+    #[arg(long, value_name = "SYMBOL")]
+    start: Option<String>,
+    /// Give the root an inherited attribute
+    #[arg(long, value_name = "NAME=EXPRESSION", value_parser = assignment)]
+    with: Vec<(String, String)>,
+    /// Evaluate in topological order, even where there are visit sequences
+    #[arg(long)]
+    topological: bool,
+    /// Solve relations by backtracking, to compare with Tokuda's method
+    #[arg(long)]
+    backtrack: bool,
+    /// The limit on all work [default: 100,000,000 and 1,000 for each byte of input]
+    #[arg(long, value_name = "STEPS")]
+    budget: Option<u64>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(clap::Args, Clone, Copy)]
+struct Shown {
+    /// Show the annotated parse tree
+    #[arg(long)]
+    tree: bool,
+    /// Show the tree's dependency graph, in one topological order
+    #[arg(long)]
+    graph: bool,
+    /// Show each EVAL, VISIT and LEAVE
+    #[arg(long)]
+    trace: bool,
+    /// Show the peak of cells in use against all attribute instances
+    #[arg(long)]
+    stats: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Dot,
+}
+
+/// The text to evaluate, and what messages call it.
+struct Input {
+    name: String,
+    text: String,
+}
+
+fn assignment(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=EXPRESSION")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
+}
+
+impl Arguments {
+    pub(super) fn run(self) -> Result<ExitCode> {
+        let (workspace, input) = (self.reading.open_file(&self.file)?, self.input()?);
+        let (format, shown) = (if self.json { Format::Json } else { self.format }, self.shown);
+        let has_nodes = shown.tree || shown.graph || shown.trace || format == Format::Dot;
+        let request = RunRequest {
+            input: &input.text,
+            symbol: self.start.as_deref(),
+            given: &self.with,
+            solver: if self.backtrack { Solver::Backtracking } else { Solver::Sets },
+            is_topological: self.topological,
+            budget: self.budget,
+            most_nodes: if has_nodes { MOST_NODES } else { 0 },
+            most_steps: if shown.trace { MOST_STEPS } else { 0 },
+            has_graph: shown.graph,
+            ..RunRequest::default()
+        };
+        let report = match workspace.snapshot().run(&workspace.units[0], &request) {
+            Ok(report) => report,
+            Err(Refusal::BrokenGrammar) if format == Format::Json => {
+                print(&json::refused(&workspace))?;
+                return Ok(ExitCode::FAILURE);
+            }
+            Err(refusal) => return refuse(&workspace, refusal),
+        };
+        let output = match format {
+            Format::Text => text::report(&report, &input.text, shown),
+            Format::Json => json::report(&workspace, &report, shown),
+            Format::Dot => dot::tree(&report),
+        };
+        write(std::io::stdout().lock(), output.as_bytes())?;
+        if format != Format::Json {
+            let mut messages = problems::render(&workspace, &report.problems, &input);
+            if has_nodes && report.is_tree_cut_short {
+                messages += &format!("note: only the first {MOST_NODES} nodes are shown\n");
+            }
+            write(anstream::stderr().lock(), messages.as_bytes())?;
+        }
+        let has_errors = report.problems.iter().any(|it| it.severity == Severity::Error);
+        Ok(ExitCode::from(u8::from(has_errors)))
+    }
+
+    fn input(&self) -> Result<Input> {
+        let (name, read) = match self.input.as_deref() {
+            None => return Ok(Input { name: "<text>".to_owned(), text: self.text.clone().unwrap_or_default() }),
+            Some(path) if path == Path::new("-") => ("<stdin>".to_owned(), disk::read_from(std::io::stdin().lock())),
+            Some(path) => (path.display().to_string(), disk::read(path)),
+        };
+        let (text, _) = read.with_context(|| format!("cannot read the input `{name}` (--text takes the text itself)"))?;
+        // A grammar's "\n" should not depend on the system that saved the input.
+        Ok(Input { name, text: text.replace("\r\n", "\n").replace('\r', "\n") })
+    }
+}
+
+/// Shows what keeps a grammar from running.
+pub(super) fn refuse(workspace: &Workspace, refusal: Refusal) -> Result<ExitCode> {
+    if let Refusal::Request(why) = refusal {
+        bail!(why);
+    }
+    let mut diagnostics = workspace.diagnostics();
+    if diagnostics.iter().any(|it| it.severity == Severity::Error) {
+        diagnostics.retain(|it| it.severity == Severity::Error);
+    }
+    let text = render::diagnostics(workspace, &diagnostics) + "error: the grammar cannot run until this is mended\n";
+    write(anstream::stderr().lock(), text.as_bytes())?;
+    Ok(ExitCode::FAILURE)
+}

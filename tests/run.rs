@@ -1,0 +1,83 @@
+//! `run`, `export --to prolog`, and the request `ag-analyzer/run`.
+
+use expect_test::expect;
+use serde_json::json;
+
+use crate::support::{Folder, sample};
+
+fn folder() -> Folder {
+    let checked = "token n = /[0-9]/\nS -> n1 '/' n2 {\n  S.v = n1.v / n2.v\n  where n1.v < 9 else 'too large'\n}";
+    Folder::with(&[("product.agr", &sample("top-down-product.agr")), ("checked.agr", checked)])
+}
+
+#[test]
+fn the_input_is_a_file_or_a_text() {
+    let folder = folder();
+    folder.write("input.txt", "\u{feff}3 *\r\n5\r\n");
+    for input in [&["input.txt"][..], &["--text", "3*5"], &["--text", "3*5", "--topological"]] {
+        let outcome = folder.run(&[&["run", "product.agr"], input].concat());
+        assert_eq!((outcome.code, &*outcome.stdout, &*outcome.stderr), (0, "T.val = 15\n", ""));
+    }
+    let outcome = folder.run(&["run", "product.agr", "--text", "*5", "--start", "T'", "--with", "inh=1/2"]);
+    assert_eq!(outcome.stdout, "T'.syn = 2.5\n");
+}
+
+#[test]
+fn tree_graph_trace_and_cells() {
+    let outcome = folder().run(&["run", "product.agr", "--text", "3*5", "--tree", "--graph", "--trace", "--stats"]);
+    expect![[""]].assert_eq(&outcome.stdout);
+}
+
+#[test]
+fn the_graph_as_json_and_dot() {
+    let run = |format| folder().run(&["run", "product.agr", "--text", "3*5", "--graph", "--format", format]);
+    let report = run("json").json();
+    assert_eq!(report["results"], json!({ "T.val": "15" }));
+    let [order, edges] = ["order", "edges"].map(|it| report["graph"][it].as_array().unwrap());
+    assert_eq!((order.len(), edges.len()), (9, 8));
+    let place = |slot| order.iter().position(|it| it == slot).unwrap();
+    assert!(edges.iter().all(|edge| place(&edge[0]) < place(&edge[1])));
+    assert_eq!(run("dot").stdout.matches("constraint=false").count(), 8);
+}
+
+#[test]
+fn problems_point_at_the_input_and_the_rule() {
+    let folder = folder();
+    folder.write("broken.agr", "S -> 'a' { S.v = S.w }");
+    let mut text = String::new();
+    for arguments in [
+        &["checked.agr", "--text", " 9/0"][..],
+        &["checked.agr", "--text", "9/"],
+        &["broken.agr", "--text", "a"],
+        &["checked.agr", "--text", "1/1", "--start", "s"],
+        &["checked.agr", "--text", "1/1", "--budget", "3"],
+    ] {
+        let outcome = folder.run(&[&["run"], arguments].concat());
+        text += &format!("{}exit {}\n", outcome.stderr, outcome.code);
+    }
+    expect![[""]].assert_eq(&text);
+}
+
+#[test]
+fn the_export_has_a_goal_for_the_input() {
+    let outcome = folder().run(&["export", "--to", "prolog", "checked.agr", "--text", "1/2"]);
+    assert!(outcome.stdout.contains("'S'(p1(\"1\", \"/\", \"2\"), V)"), "{}", outcome.stdout);
+}
+
+#[test]
+fn the_server_gives_the_tree_and_each_step() {
+    let folder = folder();
+    let (mut client, uri) = (folder.serve(json!({})), folder.uri("product.agr"));
+    let mut run = |input| client.request("ag-analyzer/run", json!({ "textDocument": { "uri": uri }, "input": input }));
+    assert_eq!(run(json!(null))["results"], json!([{ "name": "T.val", "value": "1" }]));
+    assert_eq!(run(json!("3*𝔸"))["problems"][0]["input"], json!([2, 4]));
+
+    let answer = run(json!("3*5"));
+    let steps = answer["steps"].as_array().unwrap();
+    let product = steps.iter().find(|it| it["text"] == "EVAL T'1.inh = T'.inh * F.val").unwrap();
+    assert_eq!(product["location"]["range"]["start"]["line"], 8);
+    let [node, at] = [0, 1].map(|it| product["writes"][0][it].as_u64().unwrap() as usize);
+    assert_eq!(answer["nodes"][node]["attributes"][at]["value"], "15");
+    let cell = json!({ "value": "15", "node": node, "attribute": at });
+    assert!(product["variables"].as_array().unwrap().iter().any(|it| it["cell"] == cell));
+}
