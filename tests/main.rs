@@ -10,4 +10,5 @@ mod fmt;
 mod lido;
 mod pictures;
 mod protocol;
+mod run;
 mod server;

@@ -18,19 +18,79 @@ fn the_input_is_a_file_or_a_text() {
         let outcome = folder.run(&[&["run", "product.agr"], input].concat());
         assert_eq!((outcome.code, &*outcome.stdout, &*outcome.stderr), (0, "T.val = 15\n", ""));
     }
-    let outcome = folder.run(&["run", "product.agr", "--text", "*5", "--start", "T'", "--with", "inh=1/2"]);
+    let outcome =
+        folder.run(&["run", "product.agr", "--text", "*5", "--start", "T'", "--with", "inh=1/2"]);
     assert_eq!(outcome.stdout, "T'.syn = 2.5\n");
 }
 
 #[test]
 fn tree_graph_trace_and_cells() {
-    let outcome = folder().run(&["run", "product.agr", "--text", "3*5", "--tree", "--graph", "--trace", "--stats"]);
-    expect![[""]].assert_eq(&outcome.stdout);
+    let outcome = folder().run(&[
+        "run",
+        "product.agr",
+        "--text",
+        "3*5",
+        "--tree",
+        "--graph",
+        "--trace",
+        "--stats",
+    ]);
+    expect![[r#"
+        == Annotated tree
+        T  val = 15
+        ├─ F  val = 3
+        │  └─ digit  lexval = 3
+        └─ T'  inh = 3, syn = 15
+           ├─ "*"
+           ├─ F  val = 5
+           │  └─ digit  lexval = 5
+           └─ T'  inh = 15, syn = 15
+
+        == Dependency graph
+        Numbered in a topological order.
+        1  digit.lexval = 3  at `3`
+        2  digit.lexval = 5  at `5`
+        3  F.val = 3  at `3`, needs 1
+        4  T'.inh = 3  at `*5`, needs 3
+        5  F.val = 5  at `5`, needs 2
+        6  T'.inh = 15  at `ε`, needs 4 5
+        7  T'.syn = 15  at `ε`, needs 6
+        8  T'.syn = 15  at `*5`, needs 7
+        9  T.val = 15  at `3*5`, needs 8
+
+        == Trace
+        VISIT T, 1
+          VISIT F, 1
+            EVAL F.val = digit.lexval  => 3
+            LEAVE 1
+          EVAL T'.inh = F.val  => 3
+          VISIT T', 1
+            VISIT F, 1
+              EVAL F.val = digit.lexval  => 5
+              LEAVE 1
+            EVAL T'1.inh = T'.inh * F.val  => 15
+            VISIT T'1, 1
+              EVAL T'.syn = T'.inh  => 15  (already in place)
+              LEAVE 1
+            EVAL T'.syn = T'1.syn  => 15  (already in place)
+            LEAVE 1
+          EVAL T.val = T'.syn  => 15  (already in place)
+          LEAVE 1
+
+        == Statistics
+        3 tokens, 5 nodes, 17 steps
+        by the visit sequences: at most 2 cells for 7 attribute instances
+
+        T.val = 15
+    "#]]
+    .assert_eq(&outcome.stdout);
 }
 
 #[test]
 fn the_graph_as_json_and_dot() {
-    let run = |format| folder().run(&["run", "product.agr", "--text", "3*5", "--graph", "--format", format]);
+    let run = |format| {
+        folder().run(&["run", "product.agr", "--text", "3*5", "--graph", "--format", format])
+    };
     let report = run("json").json();
     assert_eq!(report["results"], json!({ "T.val": "15" }));
     let [order, edges] = ["order", "edges"].map(|it| report["graph"][it].as_array().unwrap());
@@ -55,7 +115,52 @@ fn problems_point_at_the_input_and_the_rule() {
         let outcome = folder.run(&[&["run"], arguments].concat());
         text += &format!("{}exit {}\n", outcome.stderr, outcome.code);
     }
-    expect![[""]].assert_eq(&text);
+    expect![[r#"
+        error[failed-rule]: division by zero
+         --> <text>:1:2
+          |
+        1 |  9/0
+          |  ^^^
+          |
+         ::: checked.agr:3:3
+          |
+        3 |   S.v = n1.v / n2.v
+          |   ^^^^^^^^^^^^^^^^^
+
+        error[failed-condition]: too large
+         --> <text>:1:2
+          |
+        1 |  9/0
+          |  ^^^
+          |
+         ::: checked.agr:4:3
+          |
+        4 |   where n1.v < 9 else 'too large'
+          |   ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
+
+        exit 1
+        error[input-syntax]: expected `n`, found the end of the input
+         --> <text>:1:3
+          |
+        1 | 9/
+          |   ^
+
+        exit 1
+        error[undefined-attribute]: `S` has no attribute `w`
+         --> broken.agr:1:20
+          |
+        1 | S -> 'a' { S.v = S.w }
+          |                    ^ no rule defines it
+
+        error: the grammar cannot run until this is mended
+        exit 1
+        error: the grammar has no nonterminal `s`; did you mean `S`?
+        exit 2
+        error[limit]: the run has used up its steps
+
+        exit 1
+    "#]]
+    .assert_eq(&text);
 }
 
 #[test]
@@ -68,7 +173,9 @@ fn the_export_has_a_goal_for_the_input() {
 fn the_server_gives_the_tree_and_each_step() {
     let folder = folder();
     let (mut client, uri) = (folder.serve(json!({})), folder.uri("product.agr"));
-    let mut run = |input| client.request("ag-analyzer/run", json!({ "textDocument": { "uri": uri }, "input": input }));
+    let mut run = |input| {
+        client.request("ag-analyzer/run", json!({ "textDocument": { "uri": uri }, "input": input }))
+    };
     assert_eq!(run(json!(null))["results"], json!([{ "name": "T.val", "value": "1" }]));
     assert_eq!(run(json!("3*𝔸"))["problems"][0]["input"], json!([2, 4]));
 

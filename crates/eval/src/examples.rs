@@ -84,10 +84,10 @@ fn diagnostic(example: &Example, problem: &Problem) -> Diagnostic {
         Diagnostic::new(problem.code, problem.severity, example.input_anchor, &problem.message);
     if let Some(range) = problem.input.clone().filter(|it| it.len() < example.input.len()) {
         let (character, text) =
-            (example.input[..range.start].chars().count() + 1, excerpt(&example.input[range]));
+            (example.input[..range.start].chars().count() + 1, &example.input[range]);
         diagnostic.label = match text.is_empty() {
             true => format!("at character {character}"),
-            false => format!("at `{text}`, character {character}"),
+            false => format!("at `{}`, character {character}", excerpt(text)),
         };
     }
     let labelled = |(anchor, label): &(_, String)| {

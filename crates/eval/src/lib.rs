@@ -16,6 +16,7 @@ mod problem;
 mod prolog;
 mod relations;
 mod run;
+mod sample;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -100,5 +100,6 @@ pub(crate) fn excerpt(text: &str) -> String {
     } else {
         text.to_owned()
     };
-    short.split_whitespace().collect::<Vec<_>>().join(" ")
+    let words: Vec<_> = short.split_whitespace().collect();
+    if text.is_empty() { "ε".to_owned() } else { words.join(" ") }
 }

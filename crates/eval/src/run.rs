@@ -10,7 +10,7 @@ use smol_str::SmolStr;
 
 use crate::code::{Code, Constant, Interpreter};
 use crate::evaluate::{Datum, Dependencies, Evaluated, Graph, Step, evaluate};
-use crate::instances::{Instances, Layout};
+use crate::instances::{Instance, Instances, Layout};
 use crate::parse::Parser;
 use crate::problem::{Problem, Result};
 use crate::relations::{Assignment, Assignments, Relations, Solver};
@@ -69,6 +69,19 @@ pub enum AnnotationKind {
     Dummy,
     Relational,
     Intrinsic,
+}
+
+impl AnnotationKind {
+    /// As JSON spells it.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            AnnotationKind::Directed(kind) => kind.short_name(),
+            AnnotationKind::Local => "local",
+            AnnotationKind::Dummy => "dummy",
+            AnnotationKind::Relational => "rel",
+            AnnotationKind::Intrinsic => "intrinsic",
+        }
+    }
 }
 
 pub(crate) fn message_code(statement: &Statement) -> Option<Code> {
@@ -220,6 +233,11 @@ impl<'a> Run<'a> {
         let symbols = &instances.tree.program.grammar.symbols;
         let productions = (0..instances.tree.node_count()).map(|it| instances.production(it));
         productions.map(|it| symbols[it.lhs].attributes.len() + it.locals.len()).sum()
+    }
+
+    /// Where a rule of a node puts its value.
+    pub fn target(&self, node: usize, rule: RuleId) -> Option<Instance> {
+        Some(self.instances.as_ref()?.target(node, rule))
     }
 
     pub fn dependencies(&self) -> Option<Dependencies> {

@@ -27,7 +27,9 @@ impl Runner<'_> {
                 }
                 Some(Symbol::Terminal(it)) => words.push(match &program.terminals[it].pattern {
                     Pattern::Literal(text) => text.as_str(),
-                    Pattern::Regex(pattern, _) => lexeme(pattern).unwrap_or(&program.terminals[it].name),
+                    Pattern::Regex(pattern, _) => {
+                        lexeme(pattern).unwrap_or(&program.terminals[it].name)
+                    }
                 }),
             }
         }
@@ -36,7 +38,8 @@ impl Runner<'_> {
 
     fn lowest_productions(&self) -> IndexVec<SymbolId, Option<ProductionId>> {
         let (grammar, parents) = (&self.program.grammar, self.program.grammar.parents());
-        let mut waiting: IndexVec<ProductionId, _> = grammar.productions.iter().map(|it| it.children.len()).collect();
+        let mut waiting: IndexVec<ProductionId, _> =
+            grammar.productions.iter().map(|it| it.children.len()).collect();
         let mut ready: VecDeque<_> = waiting.indices().filter(|&it| waiting[it] == 0).collect();
         let mut lowest = index_vec![None; grammar.symbols.len()];
         while let Some(production) = ready.pop_front() {
@@ -56,5 +59,6 @@ impl Runner<'_> {
 fn lexeme(pattern: &str) -> Option<&str> {
     let regex = Regex::new(pattern).ok()?;
     let mut candidates = LEXEMES.into_iter().chain(pattern.split(|it: char| !it.is_alphanumeric()));
-    candidates.find(|text| !text.is_empty() && regex.find(text).is_some_and(|it| it.len() == text.len()))
+    candidates
+        .find(|text| !text.is_empty() && regex.find(text).is_some_and(|it| it.len() == text.len()))
 }

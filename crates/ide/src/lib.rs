@@ -26,6 +26,7 @@ mod navigation;
 mod overview;
 mod pictures;
 mod rename;
+mod run;
 #[cfg(test)]
 mod samples;
 mod semantic_tokens;
@@ -40,6 +41,7 @@ mod visit_sequences;
 mod wording;
 
 pub use ag_db::{Contents, Disk, Level, Order, Overrides, without_lone_returns};
+pub use ag_eval::{AnnotationKind, Solver};
 pub use ag_frontend::{
     Code, Edit, FileId, NameKind, Notation, OutlineItem, Project, Role, Severity, Span, Unit,
     did_you_mean, limits, normalize,
@@ -61,6 +63,10 @@ pub use crate::navigation::{
     Dependency, Destination, Fold, FoldKind, Handle, Jump, Value, WorkspaceSymbol,
 };
 pub use crate::pictures::{Link, Picture, PictureKind, PictureRequest, SubjectNames, Theme};
+pub use crate::run::{
+    CellContent, NodeAttribute, Refusal, RunProblem, RunReport, RunRequest, RunStep, Slot,
+    Statistics, TreeGraph, TreeNode,
+};
 pub use crate::semantic_tokens::{SemanticToken, TokenKind};
 pub use crate::verdicts::ClassSummary;
 pub use crate::visit_sequences::{Subject, VisitSequences};

@@ -5,6 +5,7 @@ mod helium;
 mod keystrokes;
 mod measure;
 mod oil;
+mod running;
 
 use std::path::PathBuf;
 
@@ -43,6 +44,10 @@ enum Suite {
     Scaling,
     /// Edits to a generated grammar, against a cold check of it
     Keystrokes,
+    /// `run` on 100,000 and 1,000,000 tokens, with trees that deep
+    Running,
+    /// Tokuda's Fig. 8: his method for relations against backtracking
+    Tokuda,
 }
 
 impl Bench {
@@ -63,6 +68,8 @@ impl Bench {
                 (Suite::Oil, Some(corpus), _, Some(liga)) => oil::speed(&binary, corpus, liga)?,
                 (Suite::Scaling, ..) => generated::scaling(&binary)?,
                 (Suite::Keystrokes, ..) => generated::keystrokes(&binary)?,
+                (Suite::Running, ..) => running::linear(&binary)?,
+                (Suite::Tokuda, ..) => running::tokuda(&binary)?,
                 _ if is_chosen => anyhow::bail!("it needs --corpus and its peer; see --help"),
                 _ => println!("  skipped: it needs --corpus and its peer"),
             }

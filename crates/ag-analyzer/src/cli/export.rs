@@ -16,6 +16,9 @@ pub(super) struct Arguments {
     /// What to write
     #[arg(long, value_name = "FORMAT")]
     to: Format,
+    /// For Prolog, the input to write a goal for, in place of the examples
+    #[arg(long, allow_hyphen_values = true)]
+    text: Option<String>,
     #[command(flatten)]
     reading: Reading,
 }
@@ -24,6 +27,8 @@ pub(super) struct Arguments {
 enum Format {
     /// The order of a LIDO specification's attributes, as options for LIGA
     Ctl,
+    /// An .agr grammar as clauses for SWI-Prolog, with a goal for each example
+    Prolog,
 }
 
 impl Arguments {
@@ -32,6 +37,10 @@ impl Arguments {
         let (snapshot, unit) = (workspace.snapshot(), &workspace.units[0]);
         let text = match self.to {
             Format::Ctl => snapshot.export_control(unit),
+            Format::Prolog => match snapshot.export_prolog(unit, self.text.as_deref()) {
+                Ok(text) => Ok(text),
+                Err(refusal) => return super::run::refuse(&workspace, refusal),
+            },
         };
         print(&text.map_err(Error::msg)?)?;
         Ok(ExitCode::SUCCESS)

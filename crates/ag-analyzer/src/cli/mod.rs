@@ -9,6 +9,7 @@ mod graph;
 mod json;
 mod render;
 mod report;
+mod run;
 mod sarif;
 mod workspace;
 
@@ -35,6 +36,8 @@ enum Command {
     Check(check::Arguments),
     /// Show classes, DS(X), partitions, visit sequences and storage
     Analyze(analyze::Arguments),
+    /// Evaluate an input with an .agr grammar, and print the root's attributes
+    Run(run::Arguments),
     /// Write a grammar, or its order of evaluation, for another tool
     Export(export::Arguments),
 
@@ -64,6 +67,7 @@ impl Arguments {
         match self.command {
             Command::Check(arguments) => arguments.run(),
             Command::Analyze(arguments) => arguments.run(),
+            Command::Run(arguments) => arguments.run(),
             Command::Export(arguments) => arguments.run(),
 
             Command::Fmt(arguments) => arguments.run(),

@@ -49,7 +49,11 @@ fn diagnostic(workspace: &Workspace, diagnostic: &Diagnostic) -> String {
     Renderer::styled().render(&[title.elements(snippets).elements(notes)])
 }
 
-fn snippet<'a>(workspace: &'a Workspace, file: FileId, marks: &[Mark<'a>]) -> Element<'a> {
+pub(super) fn snippet<'a>(
+    workspace: &'a Workspace,
+    file: FileId,
+    marks: &[Mark<'a>],
+) -> Element<'a> {
     let (text, lines) = (workspace.snapshot().text(file), workspace.snapshot().line_index(file));
     let marked = marks.iter().map(|mark| mark.1.range).fold(marks[0].1.range, TextRange::cover);
     let [first, last] = [marked.start(), marked.end()].map(|offset| lines.line_col(offset).line);

@@ -26,6 +26,7 @@ pub(super) struct Backend {
 pub(super) fn with_extensions(service: LspServiceBuilder<Backend>) -> LspServiceBuilder<Backend> {
     service
         .custom_method("ag-analyzer/visitSequence", Backend::visit_sequence)
+        .custom_method("ag-analyzer/run", Backend::run)
         .custom_method("ag-analyzer/summary", Backend::summary)
         .custom_method("ag-analyzer/picture", Backend::picture)
 }
@@ -40,6 +41,10 @@ impl Backend {
 
     async fn visit_sequence(&self, params: handlers::visits::Params) -> Result<Option<Value>> {
         self.answer(params, handlers::visits::view).await
+    }
+
+    async fn run(&self, params: handlers::run::Params) -> Result<Option<Value>> {
+        self.answer(params, handlers::run::run).await
     }
 
     async fn summary(&self, params: handlers::visits::Params) -> Result<Option<Value>> {

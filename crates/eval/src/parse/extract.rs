@@ -152,10 +152,7 @@ impl Extractor<'_, '_> {
 
 fn warning(tree: &Tree<'_>, part: &Part, readings: &[Reading; 2]) -> Problem {
     let (program, range) = (tree.program, bytes(&tree.tokens, &part.tokens));
-    let text = |part: &Part| match part.tokens.is_empty() {
-        true => "ε".to_owned(),
-        false => excerpt(&tree.input[bytes(&tree.tokens, &part.tokens)]),
-    };
+    let text = |part: &Part| excerpt(&tree.input[bytes(&tree.tokens, &part.tokens)]);
     let lhs = program.grammar.productions[readings[0].production].lhs;
     let message = format!(
         "`{}` can be read as `{}` in more than one way",

@@ -26,7 +26,8 @@ fn failures_are_reported_once_and_spare_the_rest() {
         print(2)
         print(3)
         S.count = 3
-    "#]].assert_eq(&outcome(text, "1 0 2"));
+    "#]]
+    .assert_eq(&outcome(text, "1 0 2"));
 }
 
 #[test]
@@ -45,7 +46,8 @@ fn a_grammar_with_no_plan_runs_and_a_circular_tree_shows_its_cycle() {
           `X.s` at `(e)` needs `Y.s` at `e`
           `Y.s` at `e` needs `Y.i` at `e`
           `Y.i` at `e` needs `X.i` at `(e)`
-    "#]].assert_eq(&text);
+    "#]]
+    .assert_eq(&text);
 }
 
 #[test]
@@ -57,42 +59,71 @@ fn an_inherited_attribute_of_the_root_is_needed_only_where_it_is_read() {
           add a production above it, or run with `--with base=VALUE`
         error[failed-rule] 0..1: `S.base` is inherited, and the root has no parent to define it
           add a production above it, or run with `--with base=VALUE`
-    "#]].assert_eq(&["a", "b", "c"].map(|it| outcome(text, it)).concat());
+    "#]]
+    .assert_eq(&["a", "b", "c"].map(|it| outcome(text, it)).concat());
     let program = program(text);
     let given = vec![(0usize.into(), program.constant("2 * 20").unwrap())];
-    assert_eq!(with_run(&program, "b", &Options { given, ..Options::default() }, shown), "S.v = 41\n");
+    assert_eq!(
+        with_run(&program, "b", &Options { given, ..Options::default() }, shown),
+        "S.v = 41\n"
+    );
 }
 
 /// Each production begins with its own terminal, and each rule mixes its operands into a number.
 fn as_agr(grammar: &Grammar) -> String {
     let mut text = format!("start N{}x\n", grammar.roots[0].index());
     for (id, attribute) in grammar.attributes.iter_enumerated() {
-        writeln!(text, "attr N{}x {{ {} a{} }}", attribute.symbol.index(), attribute.kind.short_name(), id.index()).unwrap();
+        writeln!(
+            text,
+            "attr N{}x {{ {} a{} }}",
+            attribute.symbol.index(),
+            attribute.kind.short_name(),
+            id.index()
+        )
+        .unwrap();
     }
     for (id, production) in grammar.productions.iter_enumerated() {
         let holder = |place: Place| format!("N{}x{}", production.symbol_at(place).index(), place.0);
         let spell = |it: &Occurrence| match *it {
-            Occurrence::Attribute(place, attribute) => format!("{}.a{}", holder(place), attribute.index()),
+            Occurrence::Attribute(place, attribute) => {
+                format!("{}.a{}", holder(place), attribute.index())
+            }
             Occurrence::Local(local) => format!("local{}", local.index()),
         };
         let children: Vec<_> = production.child_places().map(|it| holder(it.0)).collect();
-        writeln!(text, "{} -> 'p{};' {} {{", holder(Place::LHS), id.index(), children.join(" ")).unwrap();
+        writeln!(text, "{} -> 'p{};' {} {{", holder(Place::LHS), id.index(), children.join(" "))
+            .unwrap();
         for (number, rule) in production.rules.iter().enumerate() {
-            let terms: String = rule.uses.iter().zip(2..).map(|(it, factor)| format!(" + {factor} * {}", spell(it))).collect();
-            let value = if rule.is_copy { spell(&rule.uses[0]) } else { format!("({number} + 31 * {}{terms}) mod 9973", id.index()) };
+            let terms: String = rule
+                .uses
+                .iter()
+                .zip(2..)
+                .map(|(it, factor)| format!(" + {factor} * {}", spell(it)))
+                .collect();
+            let value = if rule.is_copy {
+                spell(&rule.uses[0])
+            } else {
+                format!("({number} + 31 * {}{terms}) mod 9973", id.index())
+            };
             rule.defines.iter().for_each(|it| writeln!(text, "{} = {value}", spell(it)).unwrap());
             if rule.defines.is_empty() {
                 writeln!(text, "print({value})").unwrap();
             }
         }
-        production.orderings.iter().for_each(|it| writeln!(text, "{} before {}", spell(&it.first), spell(&it.then)).unwrap());
+        production.orderings.iter().for_each(|it| {
+            writeln!(text, "{} before {}", spell(&it.first), spell(&it.then)).unwrap()
+        });
         text += "}\n";
     }
     text
 }
 
 fn as_input(tree: &ag_testkit::Tree) -> String {
-    format!("p{};{}", tree.production.index(), tree.children.iter().map(as_input).collect::<String>())
+    format!(
+        "p{};{}",
+        tree.production.index(),
+        tree.children.iter().map(as_input).collect::<String>()
+    )
 }
 
 fn every_value(run: &Run<'_>) -> String {
@@ -105,14 +136,17 @@ fn plans_and_topological_order_agree() {
     let (mut planned, mut circular) = (0, 0);
     for_seeds(400, |rng| {
         let mode = if rng.usize(..4) == 0 { Mode::Any } else { Mode::Partitioned };
-        let mut grammar = random_grammar(rng, &Shape { extras: mode != Mode::Any, ..Shape::runnable(mode) });
+        let mut grammar =
+            random_grammar(rng, &Shape { extras: mode != Mode::Any, ..Shape::runnable(mode) });
         grammar.roots.truncate(1);
         let text = as_agr(&grammar);
         let program = program(&text);
         let inherited = program.grammar.attributes_of(program.grammar.roots[0], Kind::Inherited);
-        let given = inherited.map(|it| (it, program.constant(&it.index().to_string()).unwrap())).collect();
+        let given =
+            inherited.map(|it| (it, program.constant(&it.index().to_string()).unwrap())).collect();
         let options = Options { given, keeps_values: true, ..Options::default() };
-        let allocation = allocation(&program, if rng.bool() { Order::Storage } else { Order::Textbook });
+        let allocation =
+            allocation(&program, if rng.bool() { Order::Storage } else { Order::Textbook });
         for _ in 0..3 {
             let tree = random_tree(rng, &grammar, 12).unwrap();
             let (input, is_cyclic) = (as_input(&tree), tree.is_cyclic(&grammar));
@@ -122,7 +156,9 @@ fn plans_and_topological_order_agree() {
             circular += usize::from(is_cyclic);
             if allocation.is_some() {
                 let options = Options { allocation: allocation.as_ref(), ..options.clone() };
-                let (found, peak) = with_run(&program, &input, &options, |run| (every_value(run), run.peak_cells()));
+                let (found, peak) = with_run(&program, &input, &options, |run| {
+                    (every_value(run), run.peak_cells())
+                });
                 assert_eq!((found, peak.is_some()), (expected, true), "{text}{input}");
                 planned += 1;
             }

@@ -24,7 +24,8 @@ fn try_program(text: &str) -> Result<Program, String> {
     let sources = MemorySources::new(&Agr, [("main.agr", text)]);
     let (unit, lowered) = sources.lower("main.agr", &[]).unwrap();
     let errors = &sources.parsed(unit.roots[0], Dialect::default()).tree.errors;
-    Program::read(&sources, &lowered).ok_or_else(|| format!("{text}\n{errors:?}\n{:?}", lowered.diagnostics))
+    Program::read(&sources, &lowered)
+        .ok_or_else(|| format!("{text}\n{errors:?}\n{:?}", lowered.diagnostics))
 }
 
 fn program(text: &str) -> Program {
@@ -40,7 +41,12 @@ fn allocation(program: &Program, order: Order) -> Option<Allocation> {
     (!evaluation.provisional).then(|| ag_storage::allocate(&evaluation, order, poll))
 }
 
-fn with_run<T>(program: &Program, input: &str, options: &Options<'_>, look: impl FnOnce(&Run<'_>) -> T) -> T {
+fn with_run<T>(
+    program: &Program,
+    input: &str,
+    options: &Options<'_>,
+    look: impl FnOnce(&Run<'_>) -> T,
+) -> T {
     let budget = Budget::new(STEPS, &|| {});
     let runner = Runner::new(program, &budget).unwrap();
     look(&runner.run(program.grammar.roots[0], input, options, &budget))
@@ -55,7 +61,9 @@ fn shown(run: &Run<'_>) -> String {
         labels.chain(&it.notes).for_each(|note| writeln!(text, "  {note}").unwrap());
     }
     run.outputs().iter().for_each(|it| writeln!(text, "{it}").unwrap());
-    run.results().iter().for_each(|(name, value)| writeln!(text, "{name} = {}", value.shortened(200)).unwrap());
+    run.results()
+        .iter()
+        .for_each(|(name, value)| writeln!(text, "{name} = {}", value.shortened(200)).unwrap());
     text
 }
 
@@ -63,7 +71,12 @@ fn shown(run: &Run<'_>) -> String {
 fn outcome(text: &str, input: &str) -> String {
     let program = program(text);
     let allocation = allocation(&program, Order::Storage);
-    let planned = with_run(&program, input, &Options { allocation: allocation.as_ref(), ..Options::default() }, shown);
+    let planned = with_run(
+        &program,
+        input,
+        &Options { allocation: allocation.as_ref(), ..Options::default() },
+        shown,
+    );
     assert_eq!(planned, with_run(&program, input, &Options::default(), shown));
     planned
 }
@@ -77,7 +90,9 @@ fn sample(name: &str) -> String {
 }
 
 fn all_samples() -> Vec<String> {
-    let names = std::fs::read_dir(folder()).unwrap().map(|it| it.unwrap().file_name().into_string().unwrap());
+    let names = std::fs::read_dir(folder())
+        .unwrap()
+        .map(|it| it.unwrap().file_name().into_string().unwrap());
     let mut names: Vec<_> = names.filter(|it| it.ends_with(".agr")).collect();
     names.sort();
     names.iter().map(|it| sample(it)).collect()

@@ -10,7 +10,8 @@ use crate::{Child, Runner, Tree};
 #[test]
 fn syntax_errors_say_what_would_fit() {
     let calculator = sample("calculator.agr");
-    let mut text = ["3*+4n", "3*(5", "3n3", "3 ? 4", ""].map(|it| outcome(&calculator, it)).concat();
+    let mut text =
+        ["3*+4n", "3*(5", "3n3", "3 ? 4", ""].map(|it| outcome(&calculator, it)).concat();
     text += &outcome(&sample("kastens-appendix.agr"), "(x)");
     expect![[r#"
         error[input-syntax] 2..3: expected `"("` or `digit`, found `+`
@@ -22,7 +23,8 @@ fn syntax_errors_say_what_would_fit() {
         error[input-syntax] 1..2: expected `"("`, `typeid` or `id`, found `x`
           no token begins with `x`
           `typeid` matches only its own name; give it a pattern with `token typeid = /.../`
-    "#]].assert_eq(&text);
+    "#]]
+    .assert_eq(&text);
 }
 
 #[test]
@@ -53,14 +55,18 @@ fn ambiguity_shows_two_readings_and_prefers_the_earlier_production() {
           chosen: `ε`, by `A -> ε`
           also possible: `[ε]`, by `A -> B`
           the earlier production wins, and then the reading whose last part is shorter
-    "#]].assert_eq(&shown);
+    "#]]
+    .assert_eq(&shown);
 }
 
 #[test]
 fn the_longest_match_wins_and_then_the_fixed_text() {
     let text = "token id = /[a-z]+/\ntoken n = /-?[0-9.]+/\nskip /[ ]+/\nskip /\\/\\*.*?\\*\\//
         S -> 'if' id n1 n2 '\\n' { S.v = (id.lexval, n1.lexval, n1.text, n2.lexval) }";
-    assert_eq!(outcome(text, "if/* a */iffy /* b */ -0.50 1.2.3\n"), "S.v = (\"iffy\", -0.5, \"-0.50\", \"1.2.3\")\n");
+    assert_eq!(
+        outcome(text, "if/* a */iffy /* b */ -0.50 1.2.3\n"),
+        "S.v = (\"iffy\", -0.5, \"-0.50\", \"1.2.3\")\n"
+    );
 }
 
 #[test]
@@ -77,7 +83,10 @@ fn steps_are_linear_on_lr_grammars() {
         let steps = |count: usize| {
             let (budget, input) = (Budget::new(STEPS, &|| {}), unit.repeat(count) + end);
             let runner = Runner::new(&program, &budget).unwrap();
-            assert_eq!(runner.parser.parse(program.grammar.roots[0], &input, &budget).unwrap().1, None);
+            assert_eq!(
+                runner.parser.parse(program.grammar.roots[0], &input, &budget).unwrap().1,
+                None
+            );
             STEPS - budget.left()
         };
         assert!(steps(2000) <= 10 * steps(200) + 200, "{text}");
@@ -147,7 +156,8 @@ fn derived(tree: &Tree<'_>, productions: &Productions, node: usize) -> String {
             derived(tree, productions, child)
         }
     };
-    let text: String = tree.children(node).zip(&productions[tree.production(node).index()].1).map(part).collect();
+    let text: String =
+        tree.children(node).zip(&productions[tree.production(node).index()].1).map(part).collect();
     assert_eq!(text, tree.text(node));
     text
 }
@@ -157,17 +167,26 @@ fn the_parser_agrees_with_counting_trees() {
     let mut seen = [0; 3];
     for_seeds(700, |rng| {
         let productions = random_productions(rng);
-        let line = |(lhs, rhs): &(char, Vec<char>)| format!("{lhs} ->{}\n", rhs.iter().map(|it| format!(" {it}")).collect::<String>());
+        let line = |(lhs, rhs): &(char, Vec<char>)| {
+            format!("{lhs} ->{}\n", rhs.iter().map(|it| format!(" {it}")).collect::<String>())
+        };
         let text: String = productions.iter().map(line).collect();
-        let (Ok(program), budget) = (try_program(&text), Budget::new(STEPS, &|| {})) else { return };
+        let (Ok(program), budget) = (try_program(&text), Budget::new(STEPS, &|| {})) else {
+            return;
+        };
         let runner = Runner::new(&program, &budget).unwrap();
         for _ in 0..4 {
             let symbols = random_input(rng, &productions);
-            let (count, input) = (count_trees(&productions, &symbols)[&('A', 0, symbols.len())], String::from_iter(symbols));
+            let (count, input) = (
+                count_trees(&productions, &symbols)[&('A', 0, symbols.len())],
+                String::from_iter(symbols),
+            );
             let parsed = runner.parser.parse(program.grammar.roots[0], &input, &budget);
             let found = parsed.as_ref().map_or(0, |it| 1 + u8::from(it.1.is_some()));
             assert_eq!(found, count, "{text}{input}");
-            parsed.iter().for_each(|it| assert_eq!(derived(&it.0, &productions, 0), input, "{text}"));
+            parsed
+                .iter()
+                .for_each(|it| assert_eq!(derived(&it.0, &productions, 0), input, "{text}"));
             seen[usize::from(count)] += 1;
         }
     });

@@ -50,13 +50,15 @@ fn a_production_is_a_clause() {
             'S'(p1(p2(p3("i"), "i")), Value),
             ["S.value" - Value]).
 
-    "#]].assert_eq(text.split("% The rest").next().unwrap());
+    "#]]
+    .assert_eq(text.split("% The rest").next().unwrap());
 }
 
 fn swipl(text: &str, goal: &str) -> String {
     let file = tempfile::Builder::new().suffix(".pl").tempfile().unwrap();
     std::fs::write(&file, text).unwrap();
-    let output = Command::new("swipl").args(["-g", goal, "-t", "halt"]).arg(file.path()).output().unwrap();
+    let output =
+        Command::new("swipl").args(["-g", goal, "-t", "halt"]).arg(file.path()).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&output.stderr), "", "{text}");
     String::from_utf8(output.stdout).unwrap()
 }
@@ -65,11 +67,16 @@ fn compare(program: &Program, inputs: &[&str]) {
     let answer = |input: &&str| {
         let results = with_run(program, input, &Options::default(), |run| match run.has_errors() {
             true => "no answer\n".to_owned(),
-            false => run.results().iter().map(|(name, value)| format!("{name} = {value}\n")).collect(),
+            false => {
+                run.results().iter().map(|(name, value)| format!("{name} = {value}\n")).collect()
+            }
         });
         format!("input {}\n{results}", ag_agr::quote(input))
     };
-    assert_eq!(swipl(&export(program, inputs), "main"), inputs.iter().map(answer).collect::<String>());
+    assert_eq!(
+        swipl(&export(program, inputs), "main"),
+        inputs.iter().map(answer).collect::<String>()
+    );
 }
 
 #[test]
@@ -77,12 +84,16 @@ fn compare(program: &Program, inputs: &[&str]) {
 fn swi_prolog_gives_the_same_values() {
     for text in all_samples() {
         let program = program(&text);
-        let parses = |it: &&str| with_run(&program, it, &Options::default(), |run| run.tree().is_some());
-        let others = ["3*5+4n", "3*5", "iiiiii", "xxz", "uu", "(typeid id = id; id + id)", "suu", "(1)"];
+        let parses =
+            |it: &&str| with_run(&program, it, &Options::default(), |run| run.tree().is_some());
+        let others =
+            ["3*5+4n", "3*5", "iiiiii", "xxz", "uu", "(typeid id = id; id + id)", "suu", "(1)"];
         let inputs = program.examples.iter().map(|it| &*it.input).chain(others);
         compare(&program, &inputs.filter(parses).collect::<Vec<_>>());
     }
-    for expression in values::TABLE.iter().map(|it| it.0).chain(["1 / 0", "1 + 'a'", "[1][1]", "fail('no')"]) {
+    for expression in
+        values::TABLE.iter().map(|it| it.0).chain(["1 / 0", "1 + 'a'", "[1][1]", "fail('no')"])
+    {
         compare(&program(&values::grammar(expression)), &[""]);
     }
 }
@@ -93,8 +104,15 @@ fn swi_prolog_counts_the_same_assignments() {
     for_seeds(60, |rng| {
         let system = System::random(rng);
         let program = program(&system.text);
-        let ours = with_run(&program, &system.input, &Options::default(), |run| run.assignments.and_then(|it| it.count));
+        let ours = with_run(&program, &system.input, &Options::default(), |run| {
+            run.assignments.and_then(|it| it.count)
+        });
         let goal = "input(_, Goal, _), aggregate_all(count, solve(Goal), Count), write(Count)";
-        assert_eq!(swipl(&export(&program, &[&system.input]), goal), ours.unwrap_or(0).to_string(), "{}", system.text);
+        assert_eq!(
+            swipl(&export(&program, &[&system.input]), goal),
+            ours.unwrap_or(0).to_string(),
+            "{}",
+            system.text
+        );
     });
 }

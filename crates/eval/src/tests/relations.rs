@@ -9,7 +9,8 @@ fn none_one_or_several() {
     let colours = "attr T { rel colour: {red, green} }
         T -> '(' T1 T2 ')' { where T1.colour != T.colour and T2.colour != T.colour }
         T -> 'x' | 'r' { T.colour = red } | 'g' { T.colour = green }";
-    let mut text = ["(x (x x))", "(r (g x))", "(x (x (r g)))"].map(|it| outcome(colours, it)).concat();
+    let mut text =
+        ["(x (x x))", "(r (g x))", "(x (x (r g)))"].map(|it| outcome(colours, it)).concat();
     text += &outcome(&sample("factorial-relations.agr"), &"i".repeat(14));
     text += &outcome("attr S { rel a: 0..9 }\nS -> { where S.a + 'x' == 1 else 'never' }", "");
     expect![[r#"
@@ -23,7 +24,7 @@ fn none_one_or_several() {
           this rules out the last of them
         error[no-assignment] 0..0: never
           this rules out the last of them
-          no values are left for `S` at ``
+          no values are left for `S` at `ε`
           a relation that fails counts as false: cannot apply `+` to the number `9` and the string `"x"`
     "#]].assert_eq(&text);
 }
@@ -39,9 +40,13 @@ fn large_domains_are_not_listed() {
         S.b = 999999995
         S.c = 7
         S.d = 999999983
-    "#]].assert_eq(&outcome(text, ""));
+    "#]]
+    .assert_eq(&outcome(text, ""));
     let long = vec!["(A or not B)"; 500].join(" and ");
-    assert!(outcome(&sample("short-circuit.agr"), &long).starts_with(r#"Z.code = [":= 1 Z", "Br A 4 3", "Br B 1002 4""#));
+    assert!(
+        outcome(&sample("short-circuit.agr"), &long)
+            .starts_with(r#"Z.code = [":= 1 Z", "Br A 4 3", "Br B 1002 4""#)
+    );
 }
 
 /// A relation's text, and its meaning for the values of `X`, `Y` and `Z`.
@@ -65,7 +70,8 @@ const FORMS: &[Form] = &[
     ("X in {0, 2} and Y + Z > 0", |x, y, z| (x == 0 || x == 2) && y + z > 0),
 ];
 
-const DOMAINS: [(&str, &[i64]); 3] = [("0..2", &[0, 1, 2]), ("{0, 1, 3}", &[0, 1, 3]), ("1..2", &[1, 2])];
+const DOMAINS: [(&str, &[i64]); 3] =
+    [("0..2", &[0, 1, 2]), ("{0, 1, 3}", &[0, 1, 3]), ("1..2", &[1, 2])];
 
 /// One symbol with two attributes, and a production for each number of children up to two.
 pub(super) struct System {
@@ -85,16 +91,26 @@ impl System {
         let relations = [0, 1, 2].map(|arity| {
             text += &format!("T0 -> '{arity}' {} {{\n", ["", "T1", "T1 T2"][arity]);
             let count = rng.usize(0..=arity + 1);
-            let relation = |_| (&FORMS[rng.usize(..FORMS.len())], [0; 3].map(|_| (rng.usize(..=arity), rng.usize(..2))));
+            let relation = |_| {
+                (
+                    &FORMS[rng.usize(..FORMS.len())],
+                    [0; 3].map(|_| (rng.usize(..=arity), rng.usize(..2))),
+                )
+            };
             let all: Vec<_> = (0..count).map(relation).collect();
             for (form, operands) in &all {
-                let [x, y, z] = operands.map(|(place, index)| format!("T{place}.{}", ["a", "b"][index]));
-                text += &format!("where {}\n", form.0.replace('X', &x).replace('Y', &y).replace('Z', &z));
+                let [x, y, z] =
+                    operands.map(|(place, index)| format!("T{place}.{}", ["a", "b"][index]));
+                text += &format!(
+                    "where {}\n",
+                    form.0.replace('X', &x).replace('Y', &y).replace('Z', &z)
+                );
             }
             text += "}\n";
             all
         });
-        let input = ["0", "10", "200", "110", "2100", "2010", "1200", "22000"][rng.usize(..8)].to_owned();
+        let input =
+            ["0", "10", "200", "110", "2100", "2010", "1200", "22000"][rng.usize(..8)].to_owned();
         let (mut nodes, mut open) = (vec![], vec![]);
         for (node, digit) in input.bytes().enumerate() {
             nodes.push(vec![]);
@@ -107,7 +123,9 @@ impl System {
     fn holds_at(&self, node: usize, values: &[[i64; 2]]) -> bool {
         let children = &self.nodes[node];
         self.relations[children.len()].iter().all(|(form, operands)| {
-            let [x, y, z] = operands.map(|(place, index)| values[if place == 0 { node } else { children[place - 1] }][index]);
+            let [x, y, z] = operands.map(|(place, index)| {
+                values[if place == 0 { node } else { children[place - 1] }][index]
+            });
             form.1(x, y, z)
         })
     }
@@ -117,7 +135,8 @@ impl System {
         if end == first {
             return 1;
         }
-        let pairs = self.domains[0].iter().flat_map(|&a| self.domains[1].iter().map(move |&b| [a, b]));
+        let pairs =
+            self.domains[0].iter().flat_map(|&a| self.domains[1].iter().map(move |&b| [a, b]));
         let ways = |pair| {
             values[end - 1] = pair;
             if self.holds_at(end - 1, values) { self.count(first, end - 1, values) } else { 0 }
@@ -126,7 +145,8 @@ impl System {
     }
 
     fn count_below(&self, node: usize) -> u64 {
-        let last = std::iter::successors(Some(node), |&it| self.nodes[it].last().copied()).last().unwrap();
+        let last =
+            std::iter::successors(Some(node), |&it| self.nodes[it].last().copied()).last().unwrap();
         self.count(node, last + 1, &mut vec![[0; 2]; self.nodes.len()])
     }
 
@@ -139,11 +159,19 @@ impl System {
             let is_lowest = self.nodes[node].iter().all(|&it| self.count_below(it) > 0);
             return assert!(self.count_below(node) == 0 && is_lowest, "{context}");
         }
-        let value = |node, index: usize| match run.annotations(node).into_iter().rev().nth(1 - index).unwrap().value {
+        let value = |node, index: usize| match run
+            .annotations(node)
+            .into_iter()
+            .rev()
+            .nth(1 - index)
+            .unwrap()
+            .value
+        {
             Some(Value::Int(it)) if self.domains[index].contains(&it) => it,
             other => panic!("{other:?} in {context}"),
         };
-        let values: Vec<_> = (0..self.nodes.len()).map(|node| [0, 1].map(|it| value(node, it))).collect();
+        let values: Vec<_> =
+            (0..self.nodes.len()).map(|node| [0, 1].map(|it| value(node, it))).collect();
         assert!((0..values.len()).all(|it| self.holds_at(it, &values)), "{context}");
     }
 }
@@ -156,7 +184,13 @@ fn the_solver_agrees_with_backtracking_and_with_trying_everything() {
         let (program, count) = (program(&system.text), system.count_below(0));
         with_run(&program, &system.input, &Options::default(), |run| {
             system.check(run, count);
-            assert_eq!(run.assignments.map_or(Some(0), |it| it.count), Some(count), "{}{}", system.text, system.input);
+            assert_eq!(
+                run.assignments.map_or(Some(0), |it| it.count),
+                Some(count),
+                "{}{}",
+                system.text,
+                system.input
+            );
             assert_eq!(run.problems.is_empty(), count == 1);
         });
         let options = Options { solver: Solver::Backtracking, ..Options::default() };

@@ -20,7 +20,9 @@ fn the_papers_values() {
         ("block-language.agr", "(real a = 1; (int a = 2; a + a))", "Prog.tp = \"int\""),
         ("short-circuit.agr", "(A or B) and (C or D)", code),
     ] {
-        assert_eq!(outcome(&sample(name), input).trim_end(), result, "{name}");
+        let outcome = outcome(&sample(name), input);
+        assert_eq!(outcome.lines().last(), Some(result), "{name}");
+        assert_eq!(outcome.contains("warning"), name == "bbabaa.agr", "{outcome}");
     }
 }
 
@@ -39,7 +41,8 @@ fn the_block_language_reports_each_fault_once() {
         error[failed-condition] 58..59: `c` is not declared
           `Term.env` is `{"a": "int", "b": "bool"}`
         Prog.tp = "unknown"
-    "#]].assert_eq(&outcome(&sample("block-language.agr"), input));
+    "#]]
+    .assert_eq(&outcome(&sample("block-language.agr"), input));
 }
 
 #[test]
@@ -49,7 +52,8 @@ fn every_example_holds() {
         let (program, budget) = (program(&text), Budget::new(STEPS, &|| {}));
         let runner = Runner::new(&program, &budget).unwrap();
         for example in &program.examples {
-            assert_eq!(runner.check_example(example, &budget).diagnostics, [], "{}", example.input);
+            let found = runner.check_example(example, &budget).diagnostics;
+            assert!(found.iter().all(|it| it.code.0 == "ambiguous-input"), "{found:?}");
             count += 1;
         }
     }

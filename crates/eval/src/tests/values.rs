@@ -7,19 +7,43 @@ pub(super) const TABLE: &[(&str, &str)] = &[
     ("1 + 2 * 3 - 4", "3"),
     ("(2 ^ 3 ^ 2, -2 ^ 2, 2 ^ -2, (-1) ^ 1001, 0 ^ 0)", "(512, -4, 0.25, -1, 1)"),
     ("[1 / 3, 1 / 3 + 2 / 3, 0.1 + 0.2, -7 / 2, 6 / 3]", "[1/3, 1, 0.3, -3.5, 2]"),
-    ("[-7 div 2, -7 mod 2, 7 % -2, 7.5 mod 2, floor(-0.5), abs(-1 / 3)]", "[-4, 1, -1, 1.5, -1, 1/3]"),
+    (
+        "[-7 div 2, -7 mod 2, 7 % -2, 7.5 mod 2, floor(-0.5), abs(-1 / 3)]",
+        "[-4, 1, -1, 1.5, -1, 1/3]",
+    ),
     ("9223372036854775807 + 1", "9223372036854775808"),
     ("(2 ^ 100 / 2 ^ 99, -(-9223372036854775807 - 1) - 1)", "(2, 9223372036854775807)"),
-    ("[0 <= 1 < 2, 0 <= 2 < 2, 1 / 3 < 0.34, 'a' < 'b', [1] < [1, 0], 1 == 'a']", "[true, false, true, true, true, false]"),
-    ("[false and 1 / 0 == 1, true or 1 / 0 == 1, not 1 > 2, false || true]", "[false, true, true, true]"),
+    (
+        "[0 <= 1 < 2, 0 <= 2 < 2, 1 / 3 < 0.34, 'a' < 'b', [1] < [1, 0], 1 == 'a']",
+        "[true, false, true, true, true, false]",
+    ),
+    (
+        "[false and 1 / 0 == 1, true or 1 / 0 == 1, not 1 > 2, false || true]",
+        "[false, true, true, true]",
+    ),
     ("if 1 = 2 then 'a' else if true then 'b' else 'c'", "\"b\""),
-    ("['t' ++ 1, 'a' || 'b', 'a\\n' + '\"', str([1, 'x']), number('1.5e1'), ε]", r#"["t1", "ab", "a\n\"", "[1, \"x\"]", 15, ""]"#),
-    ("(len('größe'), 'größe'[2], slice('größe', 1, 3), 'öß' in 'größe')", r#"(5, "ö", "rö", true)"#),
+    (
+        "['t' ++ 1, 'a' || 'b', 'a\\n' + '\"', str([1, 'x']), number('1.5e1'), ε]",
+        r#"["t1", "ab", "a\n\"", "[1, \"x\"]", 15, ""]"#,
+    ),
+    (
+        "(len('größe'), 'größe'[2], slice('größe', 1, 3), 'öß' in 'größe')",
+        r#"(5, "ö", "rö", true)"#,
+    ),
     ("((1..40) + (41..80))[59] + len((1..40) ++ (1..40))", "140"),
-    ("(slice([1, 2, 3], 1, 9), max(1, 3, 2), min([2, 1]), 2 in 1..3, (1,), ())", "([2, 3], 3, 1, true, (1,), ())"),
+    (
+        "(slice([1, 2, 3], 1, 9), max(1, 3, 2), min([2, 1]), 2 in 1..3, (1,), ())",
+        "([2, 3], 3, 1, true, (1,), ())",
+    ),
     ("put({b: 1, a: 2} + {a: 3}, 0, 4)", "{0: 4, a: 3, b: 1}"),
-    ("({2, 1} ∪ {3}, keys({1: 2}), values({1: 2}), get({}, 1, none), {1: 2}[1], 1 ∈ {1})", "({1, 2, 3}, [1], [2], none, 2, true)"),
-    ("(f(1, g), functor(f(1)), f(1, 2)[1], f(1) == f(1), len(1, 2))", "(f(1, g), \"f\", 2, true, len(1, 2))"),
+    (
+        "({2, 1} ∪ {3}, keys({1: 2}), values({1: 2}), get({}, 1, none), {1: 2}[1], 1 ∈ {1})",
+        "({1, 2, 3}, [1], [2], none, 2, true)",
+    ),
+    (
+        "(f(1, g), functor(f(1)), f(1, 2)[1], f(1) == f(1), len(1, 2))",
+        "(f(1, g), \"f\", 2, true, len(1, 2))",
+    ),
     ("(fib(15), twice(twice(three)))", "(610, 12)"),
 ];
 
@@ -45,9 +69,24 @@ fn operators_and_functions() {
 #[test]
 fn faults_and_limits() {
     let all = [
-        "1 / (2 - 2)", "0 ^ -1", "1 + 'a'", "if 1 then 2 else 3", "1 and true", "[1][1]", "{}[a]", "2 ^ 0.5",
-        "len(1)", "twice(true)", "fail('no')", "1 < 'a'", "forever(0)", "2 ^ 2 ^ 30", "(1 / 3) ^ 100000",
-        "grow(1, 100)", "nest(1, 200)", "0..1000000000000",
+        "1 / (2 - 2)",
+        "0 ^ -1",
+        "1 + 'a'",
+        "if 1 then 2 else 3",
+        "1 and true",
+        "[1][1]",
+        "{}[a]",
+        "2 ^ 0.5",
+        "len(1)",
+        "twice(true)",
+        "fail('no')",
+        "1 < 'a'",
+        "forever(0)",
+        "2 ^ 2 ^ 30",
+        "(1 / 3) ^ 100000",
+        "grow(1, 100)",
+        "nest(1, 200)",
+        "0..1000000000000",
     ];
     expect![[r#"
         error[failed-rule] 0..0: division by zero
@@ -72,7 +111,8 @@ fn faults_and_limits() {
         error[limit] 0..0: maps nest more than 100 deep
           in this function
         error[limit] 0..0: the run has used up its steps
-    "#]].assert_eq(&all.map(|it| outcome(&grammar(it), "")).concat());
+    "#]]
+    .assert_eq(&all.map(|it| outcome(&grammar(it), "")).concat());
 }
 
 #[test]
@@ -80,5 +120,8 @@ fn values_as_deep_as_the_tree_need_no_stack() {
     let text = "S -> L { S.same = L.term == L.twin; S.sizes = (len(L.text), len(L.list), len(str(L.term))) }
         L -> 'x' L1 { L.term = f(L1.term); L.twin = f(L1.twin); L.text = L1.text + 'ab'; L.list = [1] + L1.list }
         L -> ε { L.term = e; L.twin = e; L.text = ''; L.list = [] }";
-    assert_eq!(outcome(text, &"x".repeat(30_000)), "S.same = true\nS.sizes = (60000, 30000, 90001)\n");
+    assert_eq!(
+        outcome(text, &"x".repeat(30_000)),
+        "S.same = true\nS.sizes = (60000, 30000, 90001)\n"
+    );
 }

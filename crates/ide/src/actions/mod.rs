@@ -19,7 +19,8 @@ use crate::view::View;
 use crate::{Diagnostic, Effort, Position, Snapshot};
 
 /// What is on offer apart from any diagnostic.
-const REWRITES: &[fn(View<'_>, Position, &mut Offers<'_>)] = &[write_out::offer];
+const REWRITES: &[fn(View<'_>, Position, &mut Offers<'_>)] =
+    &[write_out::offer, crate::run::relations::offer];
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Action {

@@ -54,6 +54,15 @@ impl Snapshot {
         if kinds.implied_rules {
             hints.extend(implied::hints(window));
         }
+        if kinds.examples {
+            let hint = |(offset, value): (_, &str)| Hint {
+                offset,
+                label: value.to_owned(),
+                tooltip: String::new(),
+                edits: vec![],
+            };
+            hints.extend(view.example_values(file).map(hint));
+        }
         hints.retain(|hint| range.contains_inclusive(hint.offset));
         hints.sort_by_key(|hint| hint.offset);
         hints

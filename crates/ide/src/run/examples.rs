@@ -17,7 +17,11 @@ fn example_results<'db>(db: &'db dyn Db, key: UnitKey<'db>) -> Vec<(Anchor, Exam
     let poll = || db.unwind_if_revision_cancelled();
     let budget = || Budget::new(limits::EXAMPLE_STEPS, &poll);
     match Runner::new(program, &budget()) {
-        Ok(runner) => program.examples.iter().map(|it| (it.anchor, runner.check_example(it, &budget()))).collect(),
+        Ok(runner) => program
+            .examples
+            .iter()
+            .map(|it| (it.anchor, runner.check_example(it, &budget())))
+            .collect(),
         Err(problem) => {
             let failure = |&(anchor, _): &(Anchor, _)| {
                 let diagnostics = vec![Diagnostic::error(problem.code, anchor, &problem.message)];
@@ -36,12 +40,16 @@ pub(crate) fn check(view: View<'_>, _: Effort, found: &mut Vec<Diagnostic>) -> b
 impl<'db> View<'db> {
     /// The domains of `rel` attributes are checked here too, since they must be evaluated.
     fn example_results(&self) -> &'db [(Anchor, ExampleResult)] {
-        let has_work = Program::has_examples(self.lowered) || ag_agr::relational_anchors(self.context()).next().is_some();
+        let has_work = Program::has_examples(self.lowered)
+            || ag_agr::relational_anchors(self.context()).next().is_some();
         if has_work { example_results(self.db, self.key) } else { &[] }
     }
 
     /// The end of each example in a file, and what its run gave.
-    pub(crate) fn example_values(&self, file: FileId) -> impl Iterator<Item = (TextSize, &'db str)> + use<'db> {
+    pub(crate) fn example_values(
+        &self,
+        file: FileId,
+    ) -> impl Iterator<Item = (TextSize, &'db str)> + use<'db> {
         let range = self.ranges_in(file);
         let all = self.example_results().iter().filter(|it| !it.1.summary.is_empty());
         all.filter_map(move |(anchor, result)| Some((range(*anchor)?.end(), &*result.summary)))

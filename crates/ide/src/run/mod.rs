@@ -14,7 +14,8 @@ use ag_frontend::{Notation, Unit, did_you_mean};
 use ag_grammar::{AttributeId, Kind, SymbolId};
 
 pub use self::report::{
-    CellContent, NodeAttribute, RunProblem, RunReport, RunStep, Slot, Statistics, TreeGraph, TreeNode,
+    CellContent, NodeAttribute, RunProblem, RunReport, RunStep, Slot, Statistics, TreeGraph,
+    TreeNode,
 };
 use crate::Snapshot;
 use crate::view::View;
@@ -59,11 +60,14 @@ impl Snapshot {
     pub fn run(&self, unit: &Unit, request: &RunRequest<'_>) -> Result<RunReport, Refusal> {
         let view = self.view(unit);
         let (program, symbol) = (view.program()?, view.start(request.symbol)?);
-        let given = request.given.iter().map(|(name, value)| view.given(program, symbol, name, value));
+        let given =
+            request.given.iter().map(|(name, value)| view.given(program, symbol, name, value));
         let given = given.collect::<Result<_, _>>().map_err(Refusal::Request)?;
         let obstacle = match () {
             () if request.is_topological => Some("as asked"),
-            () if !view.grammar.roots.contains(&symbol) => Some("the plans are for the start symbol"),
+            () if !view.grammar.roots.contains(&symbol) => {
+                Some("the plans are for the start symbol")
+            }
             () if view.evaluation().provisional => Some("the grammar has no visit sequences"),
             () => None,
         };
@@ -76,13 +80,16 @@ impl Snapshot {
             records_storage: request.has_storage,
         };
         let poll = || view.db.unwind_if_revision_cancelled();
-        let budget = Budget::new(request.budget.unwrap_or(limits::default_steps(request.input)), &poll);
+        let budget =
+            Budget::new(request.budget.unwrap_or(limits::default_steps(request.input)), &poll);
         let mut report = match Runner::new(program, &budget) {
             Ok(runner) => {
                 let run = runner.run(symbol, request.input, &options, &budget);
                 report::describe(view, program, &run, request)
             }
-            Err(problem) => RunReport { problems: vec![report::placed(view, &problem)], ..RunReport::default() },
+            Err(problem) => {
+                RunReport { problems: vec![report::placed(view, &problem)], ..RunReport::default() }
+            }
         };
         report.topological_because = obstacle;
         Ok(report)
@@ -109,7 +116,9 @@ impl Snapshot {
         let refusal = |problem: Box<ag_eval::Problem>| Refusal::Request(problem.message);
         let runner = Runner::new(program, &budget).map_err(refusal)?;
         let examples = program.examples.iter();
-        let examples = examples.filter(|it| it.expectation != Expectation::Failure || runner.parses(it.symbol, &it.input, &budget));
+        let examples = examples.filter(|it| {
+            it.expectation != Expectation::Failure || runner.parses(it.symbol, &it.input, &budget)
+        });
         let inputs = match input {
             Some(input) => vec![(start, input)],
             None => examples.map(|it| (it.symbol, &*it.input)).collect(),
@@ -121,7 +130,9 @@ impl Snapshot {
 impl<'db> View<'db> {
     fn program(&self) -> Result<&'db Program, Refusal> {
         if self.unit.notation != Notation::Agr {
-            return Err(Refusal::Request("this needs an .agr grammar; the rules of others are host code".into()));
+            return Err(Refusal::Request(
+                "this needs an .agr grammar; the rules of others are host code".into(),
+            ));
         }
         program(self.db, self.key).ok_or(Refusal::BrokenGrammar)
     }
@@ -139,11 +150,23 @@ impl<'db> View<'db> {
         })
     }
 
-    fn given(&self, program: &Program, symbol: SymbolId, name: &str, value: &str) -> Result<(AttributeId, Expression), String> {
+    fn given(
+        &self,
+        program: &Program,
+        symbol: SymbolId,
+        name: &str,
+        value: &str,
+    ) -> Result<(AttributeId, Expression), String> {
         let holder = &self.grammar.symbols[symbol].name;
-        let is_named = |&it: &AttributeId| self.grammar.attributes[it].name == name || self.grammar.attribute_label(it) == name;
+        let is_named = |&it: &AttributeId| {
+            self.grammar.attributes[it].name == name || self.grammar.attribute_label(it) == name
+        };
         let attribute = self.grammar.attributes_of(symbol, Kind::Inherited).find(is_named);
-        let attribute = attribute.ok_or_else(|| format!("`{holder}` has no inherited attribute `{name}`"))?;
-        Ok((attribute, program.constant(value).map_err(|why| format!("in the value for `{name}`: {why}"))?))
+        let attribute =
+            attribute.ok_or_else(|| format!("`{holder}` has no inherited attribute `{name}`"))?;
+        Ok((
+            attribute,
+            program.constant(value).map_err(|why| format!("in the value for `{name}`: {why}"))?,
+        ))
     }
 }

@@ -30,5 +30,6 @@ fn is_sound(view: View<'_>, edits: &[Edit]) -> bool {
         return false;
     }
     let survey = ag_analysis::survey(&after.grammar, &poll);
-    ag_analysis::decide(&after.grammar, &survey, Effort::Quick, &poll).holds(Class::Noncircular) == Some(true)
+    ag_analysis::decide(&after.grammar, &survey, Effort::Quick, &poll).holds(Class::Noncircular)
+        == Some(true)
 }

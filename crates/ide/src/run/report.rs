@@ -92,6 +92,8 @@ pub struct TreeGraph {
 #[derive(Debug)]
 pub struct RunStep {
     pub node: usize,
+    /// How many visits are under way; in topological order, the node's depth.
+    pub depth: usize,
     /// `EVAL E.val = E1.val + T.val`.
     pub text: String,
     pub location: Option<Span>,
@@ -116,11 +118,20 @@ pub(super) fn placed(view: View<'_>, problem: &Problem) -> RunProblem {
     RunProblem { code, severity, message, rules, input, notes }
 }
 
-pub(super) fn describe(view: View<'_>, program: &Program, run: &Run<'_>, request: &RunRequest<'_>) -> RunReport {
+pub(super) fn describe(
+    view: View<'_>,
+    program: &Program,
+    run: &Run<'_>,
+    request: &RunRequest<'_>,
+) -> RunReport {
     let width = request.result_width.unwrap_or(usize::MAX);
     let mut report = RunReport {
         problems: run.problems.iter().map(|it| placed(view, it)).collect(),
-        results: run.results().into_iter().map(|(name, value)| (name, value.shortened(width))).collect(),
+        results: run
+            .results()
+            .into_iter()
+            .map(|(name, value)| (name, value.shortened(width)))
+            .collect(),
         outputs: run.outputs().iter().take(width).map(|it| it.shortened(width)).collect(),
         ..RunReport::default()
     };
@@ -139,11 +150,14 @@ pub(super) fn describe(view: View<'_>, program: &Program, run: &Run<'_>, request
     report.graph = request.has_graph.then(|| describer.graph()).flatten();
     report.nodes = describer.nodes;
     for (index, step) in report.steps.iter().enumerate() {
-        step.writes.into_iter().for_each(|(node, at)| report.nodes[node].attributes[at].step = Some(index));
+        step.writes
+            .into_iter()
+            .for_each(|(node, at)| report.nodes[node].attributes[at].step = Some(index));
     }
     if request.has_storage && run.peak_cells().is_some() {
         let name = |members: &[Entity]| {
-            let mut labels: Vec<_> = members.iter().take(4).map(|it| it.label(view.grammar)).collect();
+            let mut labels: Vec<_> =
+                members.iter().take(4).map(|it| it.label(view.grammar)).collect();
             labels.extend((members.len() > 4).then(|| "…".to_owned()));
             labels.join(", ")
         };
@@ -181,8 +195,16 @@ impl Describer<'_> {
                     let children = self.tree.children(node).enumerate().rev();
                     pending.extend(children.map(|(position, it)| (it, Some((node, position)))));
                     let (grammar, id) = (self.view.grammar, self.tree.production(node));
-                    let source = (grammar.productions[id].name.to_string(), self.view.span(self.program.productions[id].header));
-                    (&grammar.symbols[self.tree.symbol(node)].name, Some(source), self.tree.range(node), self.run.annotations(node))
+                    let source = (
+                        grammar.productions[id].name.to_string(),
+                        self.view.span(self.program.productions[id].header),
+                    );
+                    (
+                        &grammar.symbols[self.tree.symbol(node)].name,
+                        Some(source),
+                        self.tree.range(node),
+                        self.run.annotations(node),
+                    )
                 }
             };
             let attribute = |Annotation { name, kind, value }| NodeAttribute {
@@ -191,8 +213,18 @@ impl Describer<'_> {
                 value: value.map(|it| it.shortened(WIDTH)),
                 step: None,
             };
-            let (depth, attributes) = (parent.map_or(0, |it| self.nodes[it].depth + 1), annotations.into_iter().map(attribute).collect());
-            self.nodes.push(TreeNode { parent, depth, label: label.to_string(), production, input, attributes });
+            let (depth, attributes) = (
+                parent.map_or(0, |it| self.nodes[it].depth + 1),
+                annotations.into_iter().map(attribute).collect(),
+            );
+            self.nodes.push(TreeNode {
+                parent,
+                depth,
+                label: label.to_string(),
+                production,
+                input,
+                attributes,
+            });
         }
         pending.is_empty()
     }
@@ -209,7 +241,10 @@ impl Describer<'_> {
             let (holder, name) = match expression {
                 Expression::Intrinsic { position, name } => (*children.get(*position)?, name),
                 Expression::Relational(place, index) => {
-                    let all = children.iter().zip(&production.rhs).filter(|it| matches!(it.1.0, Symbol::Nonterminal(_)));
+                    let all = children
+                        .iter()
+                        .zip(&production.rhs)
+                        .filter(|it| matches!(it.1.0, Symbol::Nonterminal(_)));
                     let symbol = self.view.grammar.productions[id].symbol_at(*place);
                     let holder = [own].into_iter().chain(all.map(|it| it.0)).nth(place.index())?;
                     (*holder, &self.program.relational[symbol][*index].name)
@@ -218,7 +253,8 @@ impl Describer<'_> {
             };
             Some((holder, self.nodes[holder].attributes.iter().rposition(|it| it.name == *name)?))
         };
-        let mut slots: Vec<_> = production.rules[rule].expression.descendants().filter_map(slot).collect();
+        let mut slots: Vec<_> =
+            production.rules[rule].expression.descendants().filter_map(slot).collect();
         slots.sort_unstable();
         slots.dedup();
         slots
@@ -227,10 +263,13 @@ impl Describer<'_> {
     fn step(&self, step: &Step) -> Option<RunStep> {
         let node = step.node.unwrap_or(0);
         let (id, index) = (self.tree.production(node), self.shown.get(node)?.0);
-        let mut reads: Vec<_> = step.reads.iter().map(|&it| self.slot(it)).collect::<Option<_>>()?;
+        let mut reads: Vec<_> =
+            step.reads.iter().map(|&it| self.slot(it)).collect::<Option<_>>()?;
         let production = &self.program.productions[id];
         let (text, anchor) = match (step.node, step.action) {
-            (None, Action::Visit(_, visit)) => (format!("VISIT {}, {visit}", self.nodes[0].label), production.header),
+            (None, Action::Visit(_, visit)) => {
+                (format!("VISIT {}, {visit}", self.nodes[0].label), production.header)
+            }
             (_, Action::Eval(rule) | Action::RemovedCopy(rule)) => {
                 reads.extend(self.given_reads(node, rule));
                 (self.view.step_text(id, step.action), production.rules[rule].anchor)
@@ -246,28 +285,48 @@ impl Describer<'_> {
         };
         let cells = |all: &Vec<_>| all.iter().map(cell).collect::<Option<Vec<_>>>();
         let (variables, stacks) = match &step.storage {
-            Some(it) => (cells(&it.variables)?, it.stacks.iter().map(cells).collect::<Option<_>>()?),
+            Some(it) => {
+                (cells(&it.variables)?, it.stacks.iter().map(cells).collect::<Option<_>>()?)
+            }
             None => Default::default(),
         };
         let writes = step.writes.map_or(Some(None), |it| self.slot(it).map(Some))?;
-        let (location, is_free) = (Some(self.view.span(anchor)), matches!(step.action, Action::RemovedCopy(_)));
-        Some(RunStep { node: index, text, location, is_free, reads, writes, variables, stacks })
+        let (location, is_free) =
+            (Some(self.view.span(anchor)), matches!(step.action, Action::RemovedCopy(_)));
+        let depth =
+            self.nodes[index].depth + usize::from(step.node.and(self.run.peak_cells()).is_some());
+        Some(RunStep {
+            node: index,
+            depth,
+            text,
+            location,
+            is_free,
+            reads,
+            writes,
+            variables,
+            stacks,
+        })
     }
 
     fn graph(&self) -> Option<TreeGraph> {
         let dependencies = self.run.dependencies()?;
-        let edges = dependencies.edges.iter().filter_map(|&(from, to)| self.slot(from).zip(self.slot(to)));
+        let edges =
+            dependencies.edges.iter().filter_map(|&(from, to)| self.slot(from).zip(self.slot(to)));
         let mut given = vec![];
         for node in 0..self.shown.len() {
             for rule in self.program.productions[self.tree.production(node)].rules.indices() {
                 let target = self.run.target(node, rule).and_then(|it| self.slot(it));
-                given.extend(self.given_reads(node, rule).into_iter().filter_map(|it| Some((it, target?))));
+                given.extend(
+                    self.given_reads(node, rule).into_iter().filter_map(|it| Some((it, target?))),
+                );
             }
         }
         let mut first: Vec<_> = given.iter().map(|it| it.0).collect();
         first.sort_unstable();
         first.dedup();
-        let order = dependencies.order.map(|all| first.into_iter().chain(all.into_iter().filter_map(|it| self.slot(it))).collect());
+        let order = dependencies.order.map(|all| {
+            first.into_iter().chain(all.into_iter().filter_map(|it| self.slot(it))).collect()
+        });
         Some(TreeGraph { edges: given.into_iter().chain(edges).collect(), order })
     }
 }

@@ -14,14 +14,26 @@ pub(super) fn tree(report: &RunReport) -> String {
     let style = if report.graph.is_some() { "dotted" } else { "solid" };
     let mut text = String::from("digraph tree {\n  node [shape=plain, fontname=\"sans-serif\"]\n");
     for (index, node) in report.nodes.iter().enumerate() {
-        let mut cells = format!("<td port=\"symbol\" border=\"0\"><b>{}</b></td>", escaped(&node.label));
+        let mut cells =
+            format!("<td port=\"symbol\" border=\"0\"><b>{}</b></td>", escaped(&node.label));
         for (at, attribute) in node.attributes.iter().enumerate() {
-            let number = numbers.get(&(index, at)).map(|it| format!("<sup>{it}</sup> ")).unwrap_or_default();
-            _ = write!(cells, "<td port=\"a{at}\">{number}{}</td>", escaped(&annotation(attribute)));
+            let number =
+                numbers.get(&(index, at)).map(|it| format!("<sup>{it}</sup> ")).unwrap_or_default();
+            _ = write!(
+                cells,
+                "<td port=\"a{at}\">{number}{}</td>",
+                escaped(&annotation(attribute))
+            );
         }
-        _ = writeln!(text, "  n{index} [label=<<table border=\"0\" cellborder=\"1\" cellspacing=\"4\"><tr>{cells}</tr></table>>]");
+        _ = writeln!(
+            text,
+            "  n{index} [label=<<table border=\"0\" cellborder=\"1\" cellspacing=\"4\"><tr>{cells}</tr></table>>]"
+        );
         if let Some(parent) = node.parent {
-            _ = writeln!(text, "  n{parent}:symbol:s -> n{index}:symbol:n [dir=none, style={style}]");
+            _ = writeln!(
+                text,
+                "  n{parent}:symbol:s -> n{index}:symbol:n [dir=none, style={style}]"
+            );
         }
     }
     for ((from, a), (to, b)) in report.graph.iter().flat_map(|it| &it.edges) {

@@ -13,9 +13,7 @@ pub(super) fn refused(workspace: &Workspace) -> String {
 }
 
 pub(super) fn report(workspace: &Workspace, report: &RunReport, shown: Shown) -> String {
-    let rule = |(span, label): &(Span, String)| {
-        json!({ "file": workspace.name(span.file), "range": range(workspace, *span), "label": label })
-    };
+    let rule = |(span, label): &(Span, String)| json!({ "file": workspace.name(span.file), "range": range(workspace, *span), "label": label });
     let problem = |it: &RunProblem| {
         json!({
             "code": it.code.0,
@@ -26,7 +24,8 @@ pub(super) fn report(workspace: &Workspace, report: &RunReport, shown: Shown) ->
             "notes": it.notes,
         })
     };
-    let results: Map<_, _> = report.results.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
+    let results: Map<_, _> =
+        report.results.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
     let statistics = &report.statistics;
     let mut all = json!({
         "version": VERSION,
@@ -59,7 +58,10 @@ pub(super) fn report(workspace: &Workspace, report: &RunReport, shown: Shown) ->
 }
 
 fn node(node: &TreeNode) -> Value {
-    let attributes = node.attributes.iter().map(|it| json!({ "name": it.name, "kind": it.kind.keyword(), "value": it.value }));
+    let attributes = node
+        .attributes
+        .iter()
+        .map(|it| json!({ "name": it.name, "kind": it.kind.keyword(), "value": it.value }));
     json!({
         "parent": node.parent,
         "symbol": node.label,

@@ -135,11 +135,20 @@ impl Arguments {
 
     fn input(&self) -> Result<Input> {
         let (name, read) = match self.input.as_deref() {
-            None => return Ok(Input { name: "<text>".to_owned(), text: self.text.clone().unwrap_or_default() }),
-            Some(path) if path == Path::new("-") => ("<stdin>".to_owned(), disk::read_from(std::io::stdin().lock())),
+            None => {
+                return Ok(Input {
+                    name: "<text>".to_owned(),
+                    text: self.text.clone().unwrap_or_default(),
+                });
+            }
+            Some(path) if path == Path::new("-") => {
+                ("<stdin>".to_owned(), disk::read_from(std::io::stdin().lock()))
+            }
             Some(path) => (path.display().to_string(), disk::read(path)),
         };
-        let (text, _) = read.with_context(|| format!("cannot read the input `{name}` (--text takes the text itself)"))?;
+        let (text, _) = read.with_context(|| {
+            format!("cannot read the input `{name}` (--text takes the text itself)")
+        })?;
         // A grammar's "\n" should not depend on the system that saved the input.
         Ok(Input { name, text: text.replace("\r\n", "\n").replace('\r', "\n") })
     }
@@ -154,7 +163,8 @@ pub(super) fn refuse(workspace: &Workspace, refusal: Refusal) -> Result<ExitCode
     if diagnostics.iter().any(|it| it.severity == Severity::Error) {
         diagnostics.retain(|it| it.severity == Severity::Error);
     }
-    let text = render::diagnostics(workspace, &diagnostics) + "error: the grammar cannot run until this is mended\n";
+    let text = render::diagnostics(workspace, &diagnostics)
+        + "error: the grammar cannot run until this is mended\n";
     write(anstream::stderr().lock(), text.as_bytes())?;
     Ok(ExitCode::FAILURE)
 }

@@ -18,8 +18,13 @@ pub(super) fn render(workspace: &Workspace, problems: &[RunProblem], input: &Inp
 
 fn problem(workspace: &Workspace, problem: &RunProblem, input: &Input) -> String {
     let level = if problem.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
-    let marks: Vec<_> = problem.rules.iter().map(|(span, label)| (AnnotationKind::Primary, *span, &**label)).collect();
-    let rules = marks.chunk_by(|a, b| a.1.file == b.1.file).map(|it| snippet(workspace, it[0].1.file, it));
+    let marks: Vec<_> = problem
+        .rules
+        .iter()
+        .map(|(span, label)| (AnnotationKind::Primary, *span, &**label))
+        .collect();
+    let rules =
+        marks.chunk_by(|a, b| a.1.file == b.1.file).map(|it| snippet(workspace, it[0].1.file, it));
     let place = problem.input.clone().map(|range| in_input(input, range));
     let notes = problem.notes.iter().map(|note| Level::NOTE.no_name().message(note));
     let title = level.primary_title(&problem.message).id(problem.code.0);
@@ -31,7 +36,10 @@ fn in_input(Input { name, text }: &Input, range: Range<usize>) -> Element<'_> {
     let end = text[range.end..].find('\n').map_or(text.len(), |it| range.end + it);
     let line = text[..start].matches('\n').count() + 1;
     if start == end || end - start > LONGEST_SNIPPET {
-        return Origin::path(name).line(line).char_column(text[start..range.start].chars().count() + 1).into();
+        return Origin::path(name)
+            .line(line)
+            .char_column(text[start..range.start].chars().count() + 1)
+            .into();
     }
     let mark = AnnotationKind::Primary.span(range.start - start..range.end - start);
     Snippet::source(&text[start..end]).line_start(line).path(name).annotation(mark).into()

@@ -54,7 +54,11 @@ fn tree(report: &RunReport) -> String {
 
 /// Each instance has the number of its place in the order, as in the textbook's figures.
 fn graph(report: &RunReport, graph: &TreeGraph, input: &str) -> String {
-    let all = report.nodes.iter().enumerate().flat_map(|(node, it)| (0..it.attributes.len()).map(move |at| (node, at)));
+    let all = report
+        .nodes
+        .iter()
+        .enumerate()
+        .flat_map(|(node, it)| (0..it.attributes.len()).map(move |at| (node, at)));
     let order = graph.order.clone().unwrap_or_else(|| all.collect());
     let numbers: FxHashMap<Slot, usize> = order.iter().copied().zip(1..).collect();
     let mut needs: FxHashMap<Slot, Vec<String>> = FxHashMap::default();
@@ -68,15 +72,18 @@ fn graph(report: &RunReport, graph: &TreeGraph, input: &str) -> String {
     let width = order.len().to_string().len();
     for (slot, number) in order.iter().zip(1..) {
         let node = &report.nodes[slot.0];
-        let needs = needs.get(slot).map(|it| format!(", needs {}", it.join(" "))).unwrap_or_default();
-        let (value, place) = (annotation(&node.attributes[slot.1]), excerpt(&input[node.input.clone()]));
+        let needs =
+            needs.get(slot).map(|it| format!(", needs {}", it.join(" "))).unwrap_or_default();
+        let (value, place) =
+            (annotation(&node.attributes[slot.1]), excerpt(&input[node.input.clone()]));
         _ = writeln!(text, "{number:width$}  {}.{value}  at `{place}`{needs}", node.label);
     }
     text
 }
 
 fn excerpt(text: &str) -> String {
-    let mut start: String = text.chars().take(24).map(|it| if it.is_whitespace() { ' ' } else { it }).collect();
+    let mut start: String =
+        text.chars().take(24).map(|it| if it.is_whitespace() { ' ' } else { it }).collect();
     start.extend(text.chars().nth(24).map(|_| '…'));
     if start.is_empty() { "ε".to_owned() } else { start }
 }
@@ -84,10 +91,14 @@ fn excerpt(text: &str) -> String {
 fn trace(report: &RunReport) -> String {
     let mut text = String::new();
     for step in &report.steps {
-        text += &"  ".repeat(report.nodes[step.node].depth.min(DEEPEST));
+        text += &"  ".repeat(step.depth.min(DEEPEST));
         text += &step.text;
         if let Some((node, at)) = step.writes {
-            _ = write!(text, "  => {}", report.nodes[node].attributes[at].value.as_deref().unwrap_or("?"));
+            _ = write!(
+                text,
+                "  => {}",
+                report.nodes[node].attributes[at].value.as_deref().unwrap_or("?")
+            );
         }
         text += if step.is_free { "  (already in place)\n" } else { "\n" };
     }
@@ -99,11 +110,22 @@ fn trace(report: &RunReport) -> String {
 
 fn statistics(report: &RunReport) -> String {
     let it = &report.statistics;
-    let mut text = format!("{}, {}, {}\n", plural(it.tokens, "token"), plural(it.nodes, "node"), plural(it.steps, "step"));
+    let mut text = format!(
+        "{}, {}, {}\n",
+        plural(it.tokens, "token"),
+        plural(it.nodes, "node"),
+        plural(it.steps, "step")
+    );
     let instances = plural(it.instances, "attribute instance");
     _ = match (it.peak_cells, report.topological_because) {
-        (Some(peak), _) => writeln!(text, "by the visit sequences: at most {} for {instances}", plural(peak, "cell")),
-        (_, Some(why)) => writeln!(text, "in topological order ({why}): a cell for each of {instances}"),
+        (Some(peak), _) => writeln!(
+            text,
+            "by the visit sequences: at most {} for {instances}",
+            plural(peak, "cell")
+        ),
+        (_, Some(why)) => {
+            writeln!(text, "in topological order ({why}): a cell for each of {instances}")
+        }
         _ => Ok(()),
     };
     if let Some(assignments) = it.assignments {

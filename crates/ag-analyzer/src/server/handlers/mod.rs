@@ -6,6 +6,7 @@ pub(super) mod diagnostics;
 pub(super) mod hover;
 pub(super) mod navigation;
 pub(super) mod pictures;
+pub(super) mod run;
 pub(super) mod semantic_tokens;
 pub(super) mod structure;
 pub(super) mod visits;

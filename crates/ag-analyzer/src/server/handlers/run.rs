@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use ag_ide::{
-    AnnotationKind, CellContent, Notation, Refusal, RunProblem, RunReport, RunRequest, RunStep, TreeNode,
+    AnnotationKind, CellContent, Notation, Refusal, RunProblem, RunReport, RunRequest, RunStep,
+    TreeNode,
 };
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -42,12 +43,16 @@ pub(in crate::server) fn run(world: &World, params: &Params) -> Option<Value> {
     let (report, refusal) = match snapshot.run(unit, &request) {
         Ok(report) => (report, None),
         Err(Refusal::Request(why)) => (RunReport::default(), Some(why)),
-        Err(Refusal::BrokenGrammar) => (RunReport::default(), Some("the grammar has errors".to_owned())),
+        Err(Refusal::BrokenGrammar) => {
+            (RunReport::default(), Some("the grammar has errors".to_owned()))
+        }
     };
-    let refusal = refusal.map(|it| json!({ "severity": "error", "message": it, "input": null, "location": null }));
+    let refusal = refusal
+        .map(|it| json!({ "severity": "error", "message": it, "input": null, "location": null }));
     let encoder = Encoder { world, input: &input, report: &report };
     let outputs = report.outputs.iter().map(|it| json!({ "name": "output", "value": it }));
-    let results = report.results.iter().map(|(name, value)| json!({ "name": name, "value": value }));
+    let results =
+        report.results.iter().map(|(name, value)| json!({ "name": name, "value": value }));
     Some(json!({
         "input": input,
         "examples": examples.iter().map(|it| it.0).collect::<Value>(),
@@ -63,9 +68,12 @@ fn note(report: &RunReport) -> Option<String> {
     let statistics = &report.statistics;
     let parts = [
         report.topological_because.map(|why| format!("In topological order: {why}.")),
-        statistics.peak_cells.map(|peak| format!("Cells at the peak: {peak}. Attribute instances: {}.", statistics.instances)),
+        statistics.peak_cells.map(|peak| {
+            format!("Cells at the peak: {peak}. Attribute instances: {}.", statistics.instances)
+        }),
         report.is_tree_cut_short.then(|| format!("Only the first {MOST_NODES} nodes are shown.")),
-        (report.steps.len() < statistics.steps).then(|| format!("Steps shown: {} of {}.", report.steps.len(), statistics.steps)),
+        (report.steps.len() < statistics.steps)
+            .then(|| format!("Steps shown: {} of {}.", report.steps.len(), statistics.steps)),
     ];
     let parts: Vec<_> = parts.into_iter().flatten().collect();
     (!report.nodes.is_empty()).then(|| parts.join(" "))
@@ -85,7 +93,12 @@ impl Encoder<'_> {
 
     fn problem(&self, problem: &RunProblem) -> Value {
         let labels = problem.rules.iter().take(1).map(|it| &it.1).filter(|it| it.contains('`'));
-        let lines: Vec<_> = [&problem.message].into_iter().chain(labels).chain(&problem.notes).map(String::as_str).collect();
+        let lines: Vec<_> = [&problem.message]
+            .into_iter()
+            .chain(labels)
+            .chain(&problem.notes)
+            .map(String::as_str)
+            .collect();
         json!({
             "severity": problem.severity.name(),
             "message": lines.join("\n"),
@@ -96,7 +109,8 @@ impl Encoder<'_> {
 
     fn node(&self, node: &TreeNode) -> Value {
         let attributes = node.attributes.iter().map(|it| {
-            let kind = if it.kind == AnnotationKind::Dummy { AnnotationKind::Local } else { it.kind };
+            let kind =
+                if it.kind == AnnotationKind::Dummy { AnnotationKind::Local } else { it.kind };
             json!({ "name": it.name, "kind": kind.keyword(), "value": it.value, "step": it.step })
         });
         json!({
