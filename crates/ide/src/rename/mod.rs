@@ -29,7 +29,10 @@ impl Snapshot {
         if old == new {
             return Ok(vec![]);
         }
-        view.front_end.check_name(target, new)?;
+        // An old name that fails too follows a dialect's own rules, and the trial alone decides.
+        if view.front_end.check_name(target, old).is_ok() {
+            view.front_end.check_name(target, new)?;
+        }
         // Renaming a local must not run away over a whole grammar's attributes.
         let follows_copies = matches!(entity(target), Target::Attribute(_));
         let reached = self.spread(start, |view| ties(view, old, follows_copies));

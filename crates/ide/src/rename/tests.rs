@@ -448,3 +448,18 @@ fn a_syntax_error_that_hides_a_mention_is() {
         expect!["a syntax error may hide a mention of `inner` at main.lido:18"],
     );
 }
+
+#[test]
+fn uuag_in_ocaml_names_nonterminals_in_lower_case() {
+    let sample = "//- Main.ag\nDATA tree | Node kid : tree\nATTR tree [ | n : int | ]\n";
+    check(
+        sample,
+        "DATA $0tree",
+        "shrub",
+        expect![[r#"
+        Main.ag
+        + DATA shrub | Node kid : shrub
+        + ATTR shrub [ | n : int | ]
+    "#]],
+    );
+}
