@@ -28,7 +28,7 @@ impl Editing for Uuag {
         spell(context, production, occurrence, usage)
     }
 
-    /// The file's spelling is not known here, so a name passes that either spelling allows.
+    /// The file's spelling is not known here, so the keywords of `--haskellsyntax` pass.
     fn check_name(&self, target: &Target, name: &str) -> Result<(), String> {
         let (what, is_upper) = match target {
             Target::Symbol(_) | Target::Other(NameKind::Group, ..) => {

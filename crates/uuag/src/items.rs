@@ -271,6 +271,14 @@ impl Set {
     }
 }
 
+impl AttributeDeclaration {
+    /// A measure of what its `USE` adds to each production, beyond a rule for each name.
+    pub(crate) fn code_size(&self) -> usize {
+        let code = self.combine.iter().flat_map(|combine| [&combine.operator, &combine.unit]);
+        self.names.len() * code.map(|code| code.references.len()).sum::<usize>() / 4
+    }
+}
+
 impl RuleBlock {
     pub(crate) fn defined_names(&self) -> impl Iterator<Item = &str> {
         self.rules.iter().flat_map(|rule| &rule.targets).map(|target| target.name.text.as_str())

@@ -43,6 +43,8 @@ struct Lexer<'t> {
     use_blocks: u8,
     /// Found in one pass at the first such brace, so that many of them cost no more than one.
     unmatched_braces: Option<Vec<usize>>,
+    /// A rule began with a comment that is never closed. Later ones are not followed that far.
+    met_open_comment: bool,
     hides_text: bool,
 }
 
@@ -59,6 +61,7 @@ impl<'t> Lexer<'t> {
             in_sem: false,
             use_blocks: 0,
             unmatched_braces: None,
+            met_open_comment: false,
             hides_text: false,
         };
         while lexer.at < text.len() {
@@ -229,12 +232,16 @@ impl<'t> Lexer<'t> {
         self.host_code(layout_end(self.text, self.at));
     }
 
-    fn after_trivia(&self, mut at: usize) -> usize {
+    fn after_trivia(&mut self, mut at: usize) -> usize {
         loop {
             at += space_length(&self.text[at..]);
-            match self.comment_length(&self.text[at..]) {
+            let end = if self.met_open_comment { line_end(self.text, at) } else { self.text.len() };
+            match self.comment_length(&self.text[at..end]) {
                 Some(Some(length)) => at += length,
-                _ => return at,
+                open => {
+                    self.met_open_comment |= open.is_some();
+                    return at;
+                }
             }
         }
     }

@@ -31,6 +31,10 @@ impl Lexer<'_> {
                 self.code_text(at);
                 self.literal(rest);
             } else {
+                if let Some(c) = rest.chars().next().filter(|&c| begins_no_token(c)) {
+                    let message = format!("uuagc takes {c:?} only in a literal or a comment");
+                    self.error(at, c.len_utf8(), message);
+                }
                 at += plain_length(rest);
                 continue;
             }
@@ -120,6 +124,12 @@ fn plain_length(text: &str) -> usize {
         Some(c) if is_operator_char(c) => text.find(|c| !is_operator_char(c)).unwrap_or(text.len()),
         other => other.map_or(0, char::len_utf8),
     }
+}
+
+/// A control character, or a letter or digit of a script without case.
+fn begins_no_token(c: char) -> bool {
+    let is_caseless = c.is_alphanumeric() && !c.is_lowercase() && !c.is_uppercase();
+    if c.is_ascii() { c.is_control() && !c.is_whitespace() } else { is_caseless }
 }
 
 fn begins_name(text: &str) -> bool {

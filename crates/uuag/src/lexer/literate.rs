@@ -19,7 +19,7 @@ pub(crate) struct Literate {
 }
 
 pub(crate) fn is_literate(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "lag")
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lag"))
 }
 
 pub(crate) fn read(text: &str) -> Literate {

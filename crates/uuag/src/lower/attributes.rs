@@ -2,32 +2,62 @@
 
 use ag_frontend::{Anchor, AttributeSource, Role, Severity, Target};
 use ag_grammar::{AttributeId, Kind, SymbolId};
+use index_vec::index_vec;
 use smol_str::SmolStr;
 
 use super::{Declared, Lowering, TooLarge};
 use crate::items::{AttributeDeclaration, Direction, Word};
 
+/// Declarations, and the symbols that they are for.
+type Group<'a> = (Vec<SymbolId>, &'a [AttributeDeclaration]);
+
+fn kinds(direction: Direction) -> &'static [Kind] {
+    match direction {
+        Direction::Inherited => &[Kind::Inherited],
+        Direction::Chained => &[Kind::Inherited, Kind::Synthesized],
+        Direction::Synthesized => &[Kind::Synthesized],
+    }
+}
+
 impl<'a> Lowering<'a> {
-    pub(super) fn declare_attributes(
-        &mut self,
-        symbols: &[SymbolId],
-        declarations: &'a [AttributeDeclaration],
-    ) -> Result<(), TooLarge> {
-        for declaration in declarations {
-            let kinds: &[Kind] = match declaration.direction {
-                Direction::Inherited => &[Kind::Inherited],
-                Direction::Chained => &[Kind::Inherited, Kind::Synthesized],
-                Direction::Synthesized => &[Kind::Synthesized],
-            };
-            for name in &declaration.names {
-                self.spend(symbols.len() * kinds.len(), name.anchor)?;
-                let declared =
-                    self.declared(&name.text, Some(declaration), declaration.ty.is_none());
-                for &symbol in symbols {
-                    self.declare(symbol, name, kinds, declared);
+    pub(super) fn declare_attributes(&mut self, groups: &[Group<'a>]) -> Result<(), TooLarge> {
+        self.count_attributes(groups)?;
+        for (symbols, declarations) in groups {
+            for declaration in *declarations {
+                for name in &declaration.names {
+                    let declared =
+                        self.declared(&name.text, Some(declaration), declaration.ty.is_none());
+                    for &symbol in symbols {
+                        self.declare(symbol, name, kinds(declaration.direction), declared);
+                    }
                 }
             }
         }
+        Ok(())
+    }
+
+    /// Meets the limit on expansion before anything of that size is built. The occurrences are
+    /// only foreseen here; each production accounts for its own.
+    fn count_attributes(&mut self, groups: &[Group<'a>]) -> Result<(), TooLarge> {
+        let mut counts = index_vec![0; self.grammar.symbols.len()];
+        for (symbols, declarations) in groups {
+            let Some(first) = declarations.first() else { continue };
+            let each: usize =
+                declarations.iter().map(|it| it.names.len() * kinds(it.direction).len()).sum();
+            let productions: usize =
+                symbols.iter().map(|&symbol| self.grammar.symbols[symbol].productions.len()).sum();
+            let code: usize = declarations.iter().map(AttributeDeclaration::code_size).sum();
+            self.spend(symbols.len() * each + productions * code, first.names[0].anchor)?;
+            symbols.iter().for_each(|&symbol| counts[symbol] += each);
+        }
+        let room = self.room;
+        for id in self.constructors.indices() {
+            let types = self.constructors[id].fields.iter().flat_map(|field| &field.ty.head);
+            let children = types.filter_map(|ty| self.nonterminals.symbol(&ty.text));
+            let places = children.chain([self.grammar.productions[id].lhs]);
+            self.spend(places.map(|symbol| counts[symbol]).sum(), self.map.productions[id].header)?;
+        }
+        self.room = room;
         Ok(())
     }
 

@@ -12,7 +12,7 @@ use super::Declared;
 use super::production::{Member, Scope};
 use super::report::FIELD_COPY;
 use super::resolve::Side;
-use crate::items::Use;
+use crate::items::{Field, Use};
 
 pub(crate) const COPY_RULE: &str = "the copy rule";
 pub(crate) const USE: &str = "`USE`";
@@ -61,12 +61,23 @@ impl<'a> Scope<'_, 'a> {
                         Some(occurrence) => uses.push(occurrence),
                         None => self.child_lacks_self(place, attribute),
                     },
-                    None => uses.extend(self.written_local(field, written)),
+                    None => {
+                        self.check_rebuilt_field(self.fields[index]);
+                        uses.extend(self.written_local(field, written));
+                    }
                 }
             }
             let defines = [Occurrence::Local(self.local(declared.name))].into();
             let anchor = self.lowering.map.attributes[attribute].anchor;
             self.add_implied(Rule { defines, uses, ..Rule::default() }, anchor, SELF);
+        }
+    }
+
+    /// To uuagc a name in any set is a nonterminal, whose `SELF` attribute it then misses.
+    fn check_rebuilt_field(&mut self, field: &'a Field) {
+        let ids = &self.lowering.nonterminals.ids;
+        if let Some(ty) = field.ty.head.as_ref().filter(|ty| ids.contains_key(ty.text.as_str())) {
+            self.lowering.undefined_symbol(ty, Severity::Error);
         }
     }
 

@@ -148,18 +148,19 @@ impl<'a> Lowering<'a> {
     /// Hands attributes, rules and wrappers to the symbols that their sets name.
     pub(super) fn distribute(&mut self, declarations: &[&'a Declaration]) -> Result<(), TooLarge> {
         self.wrappers = index_vec![false; self.grammar.symbols.len()];
-        let mut undefined = vec![];
+        let (mut undefined, mut declared) = (vec![], vec![]);
         for declaration in declarations {
             let Some(set) = declaration.symbols() else { continue };
             self.refer_to_members(set, declaration, &mut undefined);
             match declaration {
                 Declaration::Data { attributes, .. } | Declaration::Attr { attributes, .. } => {
-                    let symbols = self.symbols_in(set, declaration)?;
-                    self.declare_attributes(&symbols, attributes)?;
+                    declared.push((self.symbols_in(set, declaration)?, &attributes[..]));
                 }
                 Declaration::Sem { attributes, blocks, .. } => {
                     let symbols = self.symbols_in(set, declaration)?;
-                    self.declare_attributes(&symbols, attributes)?;
+                    declared.extend(
+                        (!attributes.is_empty()).then(|| (symbols.clone(), &attributes[..])),
+                    );
                     blocks.iter().try_for_each(|block| self.add_block(&symbols, block))?;
                     self.sem_symbols.push((set.whole, symbols));
                 }
@@ -173,6 +174,7 @@ impl<'a> Lowering<'a> {
                 _ => {}
             }
         }
+        self.declare_attributes(&declared)?;
         // Where one has caused no error, uuagc passes over it, though it is a likely slip.
         undefined.into_iter().for_each(|name| self.undefined_symbol(name, Severity::Info));
         Ok(())

@@ -113,6 +113,7 @@ impl<'a> Scope<'_, 'a> {
             let mut uses = Occurrences::new();
             self.read(&rule.code, !defines.is_empty(), &mut uses);
             if !defines.is_empty() {
+                self.check_shadowed_fields(rule);
                 let is_copy = rule.code.is_reference && !rule.is_pattern && uses.len() == 1;
                 let source =
                     RuleSource { whole: rule.whole, head: rule.head, origin: Origin::Written };
@@ -120,6 +121,28 @@ impl<'a> Scope<'_, 'a> {
             }
         }
         named
+    }
+
+    /// The cycle test of uuagc, unlike its generated code, takes a field for a local of that name.
+    fn check_shadowed_fields(&mut self, rule: &items::Rule) {
+        if !self.lowering.options.cycle || self.lowering.options.kennedy_warren {
+            return;
+        }
+        for Mention { name, .. } in rule.targets.iter().filter(|it| it.holder == Holder::Loc) {
+            if !self.members.contains_key(name.text.as_str()) {
+                continue;
+            }
+            let mut read = rule.code.references.iter();
+            if let Some(field) =
+                read.find(|it| it.holder == Holder::None && it.name.text == name.text)
+            {
+                let message = format!(
+                    "the cycle test of uuagc takes the field `@{0}` for `loc.{0}`; rename the local",
+                    name.text
+                );
+                self.refuse(field.whole, message);
+            }
+        }
     }
 
     fn name_rule(

@@ -390,3 +390,35 @@ fn an_attribute_that_is_only_carried_is_unused() {
         ["the attribute `idle` is never read", "the attribute `lost` is never read"]
     );
 }
+
+#[test]
+fn the_cycle_test_of_uuagc_confuses_a_field_with_a_local() {
+    check_diagnostics(
+        "PRAGMA cycle\nDATA T | T n : Int\nSEM T | T loc.n = @n + 1",
+        expect![[r#"
+        error[unsupported] 3 "@n": the cycle test of uuagc takes the field `@n` for `loc.n`; rename the local
+    "#]],
+    );
+}
+
+#[test]
+fn self_needs_constructors_for_every_name_that_a_set_mentions() {
+    let text = "-- flags: --self\nDATA T | T colour : Colour\nDERIVING Colour : Eq";
+    check_diagnostics(
+        text,
+        expect![[r#"
+        error[undefined-symbol] 3 "Colour": no `DATA` or `TYPE` gives `Colour` a constructor
+          2 "Colour": also named here
+    "#]],
+    );
+}
+
+#[test]
+fn characters_that_uuagc_cannot_read() {
+    check_diagnostics(
+        "DATA T | T\nSEM T | T loc.x = λ \"語\" ∘ x語 語 -- 語",
+        expect![[r#"
+        error[syntax] 2 "語": uuagc takes '語' only in a literal or a comment
+    "#]],
+    );
+}

@@ -61,6 +61,23 @@ fn expansion() {
 }
 
 #[test]
+fn attributes_and_their_occurrences_are_counted_before_they_are_made() {
+    for count in [1_800, 5_000] {
+        let symbols = numbered(count, |n| format!("DATA T{n} | P\n"));
+        let attributes = numbered(count, |n| format!(" a{n} : Int"));
+        let fixture = Fixture::single(&format!("{symbols}ATTR * [{attributes} | | ]"));
+        assert_one_error(&fixture, "the grammar expands to more than 5000000");
+    }
+}
+
+#[test]
+fn the_code_of_a_use_counts_in_every_production() {
+    let (constructors, code) = (numbered(5_000, |n| format!("| P{n}\n")), "@lhs.i ".repeat(5_000));
+    let text = format!("DATA T\n{constructors}ATTR T [ i : I | | s USE {{+}} {{{code}}} : I ]");
+    assert_one_error(&Fixture::single(&text), "the grammar expands to more than 5000000");
+}
+
+#[test]
 fn production_size() {
     let children = numbered(200, |n| format!(" k{n} : T"));
     let attributes = numbered(101, |n| format!(" a{n} : Int"));

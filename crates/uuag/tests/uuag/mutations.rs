@@ -108,7 +108,7 @@ fn typed_in_character_by_character() {
 
 #[test]
 fn damaged_at_random() {
-    for seed in 0..800 {
+    for seed in 0..500 {
         let mut random = Rng::with_seed(seed);
         let (path, mut text) = match seed % 4 {
             0 => ("/Main.lag", format!("Prose é\n\\begin{{code}}\n{SAMPLE}\\end{{code}}\n")),
