@@ -62,7 +62,8 @@ pub struct Rule {
     pub uses: Occurrences,
     /// Must be defined first, but is not read, so it is not kept alive.
     pub after: Vec<Occurrence>,
-    /// Read across an intended cycle: it imposes no order, and its value stays in the tree.
+    /// Read across a cycle, so it imposes no order. As a front end gives it, this rule closes a loop
+    /// that replaces the value and runs again from its definition.
     pub lazy: Vec<Occurrence>,
     /// The one defined value is exactly the one used value.
     pub is_copy: bool,

@@ -48,7 +48,7 @@ pub struct Allocation {
     pub programs: IndexVec<ProductionId, Program>,
     /// For each root, what the caller does: it visits the tree as its only child.
     pub callers: Vec<(SymbolId, Program)>,
-    /// Whether the search for a better order stopped at its budget.
+    /// Whether the search for a better order, or for cells to share, stopped at its budget.
     pub out_of_budget: bool,
 }
 
@@ -145,8 +145,8 @@ pub enum Reason {
     Crossing(Box<Overlap>, Box<Span>),
     /// A tree node, since a cycle reads it lazily.
     OnCycle,
-    /// A tree node, since each round of an intended cycle reads it again.
-    Reread,
+    /// A tree node: the rounds of the loop that this rule closes would lose it anywhere else.
+    Repeated(ProductionId, RuleId),
     /// A tree node: it is the tree of a higher-order child.
     HoldsChild,
 }

@@ -1,5 +1,6 @@
 //! From a schedule to its allocation: classes, groups, addresses and programs.
 
+use ag_analysis::Budget;
 use ag_grammar::ProductionId;
 use index_vec::{IndexVec, index_vec};
 
@@ -14,10 +15,14 @@ use crate::program::Layout;
 use crate::summary::Summaries;
 use crate::{Allocation, Entity, Placement, Popped, Reason, Stack, StackId, Storage, VariableId};
 
+/// Some twenty times what the largest real grammars take.
+const GROUPING_STEPS: u64 = 50_000_000;
+
 pub(crate) struct Assignment<'a> {
     lifetimes: Lifetimes<'a>,
     pub(crate) classes: Classes,
     groups: Groups,
+    out_of_budget: bool,
     storage: IndexVec<EntityId, Storage>,
     field: IndexVec<EntityId, u32>,
     pub(crate) variables: IndexVec<VariableId, Vec<Entity>>,
@@ -35,18 +40,20 @@ impl<'a> Assignment<'a> {
         let count = lifetimes.model.entities.len();
         let mut classes = Classes::with_capacity(count);
         let mut groups = Groups::new(lifetimes, policy);
+        let budget = Budget::new(GROUPING_STEPS, poll);
         for_each_block(lifetimes, poll, |summaries| {
             for entity in summaries.block.entities() {
                 poll();
                 classes.push(class_of(summaries, entity));
             }
-            groups.add_variables(lifetimes, summaries, &classes);
+            _ = groups.add_variables(lifetimes, summaries, &classes, &budget);
         });
-        group_stacks(lifetimes, &mut groups, &mut classes, poll);
+        group_stacks(lifetimes, &mut groups, &mut classes, &budget);
         let mut assignment = Assignment {
             lifetimes,
             classes,
             groups,
+            out_of_budget: budget.left() == 0,
             storage: index_vec![Storage::None; count],
             field: index_vec![0; count],
             variables: IndexVec::new(),
@@ -137,7 +144,7 @@ impl<'a> Assignment<'a> {
             stacks: self.stacks,
             programs,
             callers,
-            out_of_budget: false,
+            out_of_budget: self.out_of_budget,
         }
     }
 }

@@ -2,11 +2,11 @@
 
 use index_vec::IndexVec;
 
-use crate::below;
 use crate::bits::blocks;
 use crate::lifetime::Lifetimes;
 use crate::model::EntityId;
 use crate::summary::Summaries;
+use crate::{below, iteration};
 
 /// Best first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,6 +32,22 @@ impl Class {
 pub(crate) type Classes = IndexVec<EntityId, Class>;
 
 pub(crate) fn classify(lifetimes: Lifetimes<'_>, summaries: &Summaries, entity: EntityId) -> Class {
+    allowing_for_loops(lifetimes, entity, class_in_one_round(lifetimes, summaries, entity))
+}
+
+pub(crate) fn allowing_for_loops(
+    lifetimes: Lifetimes<'_>,
+    entity: EntityId,
+    class: Class,
+) -> Class {
+    iteration::objection(lifetimes, entity, class).map_or(class, |_| Class::Tree)
+}
+
+pub(crate) fn class_in_one_round(
+    lifetimes: Lifetimes<'_>,
+    summaries: &Summaries,
+    entity: EntityId,
+) -> Class {
     let info = &lifetimes.model.entities[entity];
     if !info.has_value {
         return Class::None;

@@ -6,6 +6,7 @@
 //! rules connect are therefore grouped both ways, and go from above only if fewer productions then
 //! make a stack grow, or as few and more copy rules are removed. This doubles the cost of grouping.
 
+use ag_analysis::{Budget, OutOfBudget};
 use index_vec::{IndexVec, index_vec};
 use petgraph::unionfind::UnionFind;
 
@@ -23,7 +24,7 @@ pub(crate) fn group_stacks(
     lifetimes: Lifetimes<'_>,
     groups: &mut Groups,
     classes: &mut Classes,
-    poll: &dyn Fn(),
+    budget: &Budget<'_>,
 ) {
     let families = families(groups, classes);
     let from_above = classes.iter().zip(&families).map(|(&class, family)| match family {
@@ -31,14 +32,15 @@ pub(crate) fn group_stacks(
         None => class,
     });
     let (other_classes, mut other_groups): (Classes, _) = (from_above.collect(), groups.clone());
-    groups.add_stacks(lifetimes, classes, poll);
+    groups.add_stacks(lifetimes, classes, budget);
     if other_classes == *classes {
         return;
     }
-    other_groups.add_stacks(lifetimes, &other_classes, poll);
+    other_groups.add_stacks(lifetimes, &other_classes, budget);
     let recursion = Recursion::new(lifetimes);
     let [own, other] = [(&*groups, &*classes), (&other_groups, &other_classes)]
-        .map(|(groups, classes)| costs(lifetimes, &recursion, groups, classes, &families, poll));
+        .map(|(groups, classes)| costs(lifetimes, &recursion, groups, classes, &families, budget));
+    let (Ok(own), Ok(other)) = (own, other) else { return };
     for (entity, family) in families.iter_enumerated() {
         if family.is_some_and(|family| other[family] < own[family]) {
             classes[entity] = Class::Above;
@@ -67,11 +69,11 @@ fn costs(
     groups: &Groups,
     classes: &Classes,
     families: &Families,
-    poll: &dyn Fn(),
-) -> IndexVec<EntityId, (usize, isize)> {
+    budget: &Budget<'_>,
+) -> Result<IndexVec<EntityId, (usize, isize)>, OutOfBudget> {
     let mut costs = index_vec![(0, 0); classes.len()];
     for id in lifetimes.model.grammar.productions.indices() {
-        poll();
+        budget.spend(lifetimes.model.contexts[id].slots.len() as u64)?;
         for (leader, members) in groups.stacks_in(lifetimes.model, id, classes) {
             let Some(family) = families[leader] else { continue };
             costs[family].0 += usize::from(recursion.deepens(id, classes[leader], &members));
@@ -79,5 +81,5 @@ fn costs(
                 removed_copies(lifetimes, id, classes[leader], &members).unwrap_or(0);
         }
     }
-    costs
+    Ok(costs)
 }

@@ -7,12 +7,12 @@ use ag_analysis::{Schedule, Step};
 use ag_grammar::{Grammar, Place, ProductionId};
 use rustc_hash::FxHashSet;
 
-use crate::class::Class;
+use crate::class::{Class, class_in_one_round};
 use crate::lifetime::Lifetimes;
 use crate::model::{EntityId, Pin, SlotRef};
 use crate::plans::Position;
 use crate::summary::Summaries;
-use crate::{Entity, Instance, Overlap, Reason, Site, Span};
+use crate::{Entity, Instance, Overlap, Reason, Site, Span, iteration};
 
 pub(crate) fn reason(
     lifetimes: Lifetimes<'_>,
@@ -23,9 +23,14 @@ pub(crate) fn reason(
     match (class, lifetimes.model.entities[entity].pin) {
         (Class::None, _) => return Reason::NoValue,
         (_, Some(Pin::OnCycle)) => return Reason::OnCycle,
-        (_, Some(Pin::Reread)) => return Reason::Reread,
         (_, Some(Pin::HoldsChild)) => return Reason::HoldsChild,
         _ => {}
+    }
+    if class == Class::Tree && lifetimes.model.has_loops {
+        let otherwise = class_in_one_round(lifetimes, summaries, entity);
+        if let Some((production, rule)) = iteration::objection(lifetimes, entity, otherwise) {
+            return Reason::Repeated(production, rule);
+        }
     }
     let window = lifetimes.window(entity);
     let span = lifetimes.spanning(entity, window).map(|spanning| {
@@ -93,21 +98,28 @@ fn instance(lifetimes: Lifetimes<'_>, at: SlotRef) -> Instance {
 
 impl Overlap {
     /// The nearest rule that defines the other instance during the overlap's step. It searches the
-    /// plans, so it is meant for one answer at a time.
-    pub fn overwriting_rule(&self, grammar: &Grammar, schedule: &Schedule) -> Option<Site> {
+    /// plans, and gives up after looking at about `patience` steps.
+    pub fn overwriting_rule(
+        &self,
+        grammar: &Grammar,
+        schedule: &Schedule,
+        mut patience: usize,
+    ) -> Option<Site> {
         let Instance { production: home, occurrence: live, .. } = self.live;
         let entity = Entity::of(home, live);
         let parents = LazyCell::new(|| grammar.parents());
         let mut seen = FxHashSet::default();
         let mut pending = VecDeque::from([(home, self.step?)]);
-        let mut is_first = true;
+        let (mut is_first, can_look_up) = (true, grammar.productions.len() <= patience);
         while let Some((id, step)) = pending.pop_front() {
             let production = &grammar.productions[id];
             let mut follow = |id: ProductionId, from: Option<Step>, to: Step| {
+                patience = patience.checked_sub(schedule.plans[id].len())?;
                 let plan = schedule.plans[id].iter().copied();
                 let rest = plan.skip_while(|&step| from.is_some_and(|from| step != from));
                 let steps = rest.skip(usize::from(from.is_some())).take_while(|&step| step != to);
                 pending.extend(steps.map(|step| (id, step)));
+                Some(())
             };
             match step {
                 Step::Eval(rule) => {
@@ -122,13 +134,17 @@ impl Overlap {
                 {
                     let from = (visit > 1).then(|| Step::Leave(visit - 1));
                     for &inner in &grammar.symbols[production.symbol_at(place)].productions {
-                        follow(inner, from, Step::Leave(visit));
+                        if follow(inner, from, Step::Leave(visit)).is_none() {
+                            break;
+                        }
                     }
                 }
-                Step::Leave(visit) if seen.insert((production.lhs, visit, 1)) => {
+                Step::Leave(visit) if can_look_up && seen.insert((production.lhs, visit, 1)) => {
                     for &(outer, place) in &parents[production.lhs] {
                         let to = Step::Visit(place, visit + 1);
-                        follow(outer, Some(Step::Visit(place, visit)), to);
+                        if follow(outer, Some(Step::Visit(place, visit)), to).is_none() {
+                            break;
+                        }
                     }
                 }
                 Step::Visit(..) | Step::Leave(_) => {}

@@ -4,8 +4,9 @@
 //! greedily, starting with the pair that has the most copy rules between them. Variables obey
 //! Kastens' set test (Theorem 1), which holds of a set exactly when it holds of each pair, and what
 //! copy rules leave apart is then packed by first fit. Stacks are merged only where that removes a
-//! rule. GAG's plain first fit is here too, for comparison.
+//! rule. GAG's plain first fit is here too, for comparison. Out of budget, groups stay apart.
 
+use ag_analysis::{Budget, OutOfBudget};
 use ag_grammar::ProductionId;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
@@ -73,7 +74,8 @@ impl Groups {
         lifetimes: Lifetimes<'_>,
         summaries: &Summaries,
         classes: &Classes,
-    ) {
+        budget: &Budget<'_>,
+    ) -> Result<(), OutOfBudget> {
         let block = &summaries.block;
         let is_variable = |&id: &EntityId| block.contains(id) && classes[id] == Class::Variable;
         let row = |entity: EntityId| entity.index() - block.0.start;
@@ -81,7 +83,12 @@ impl Groups {
         let mut overwritten = held.clone();
         for entity in block.entities().filter(is_variable) {
             block.set(held.row_mut(row(entity)), entity, true);
-            summaries.mark_interference(lifetimes, entity, overwritten.row_mut(row(entity)));
+            summaries.mark_interference(
+                lifetimes,
+                entity,
+                overwritten.row_mut(row(entity)),
+                budget,
+            )?;
         }
         let mut try_merge = |groups: &mut Groups, into: EntityId, from: EntityId| {
             let clash = |a, b| intersect(held.row(row(a)), overwritten.row(row(b)));
@@ -106,28 +113,31 @@ impl Groups {
         }
         let mut open: Vec<EntityId> = vec![];
         for entity in block.entities().filter(is_variable) {
+            budget.spend(open.len() as u64)?;
             if self.leader[entity] == entity
                 && !open.iter().any(|&into| try_merge(self, into, entity))
             {
                 open.push(entity);
             }
         }
+        Ok(())
     }
 
     pub(crate) fn add_stacks(
         &mut self,
         lifetimes: Lifetimes<'_>,
         classes: &Classes,
-        poll: &dyn Fn(),
+        budget: &Budget<'_>,
     ) {
         let can_share = |id: EntityId| classes[id].can_share_a_stack();
         for index in 0..self.copies.len() {
-            poll();
             let (first, second) = self.copies[index];
             if can_share(first)
                 && classes[first] == classes[second]
                 && let Some((into, from)) = self.apart(first, second)
-                && self.gain(lifetimes, classes[first], into, from).is_some_and(|gain| gain > 0)
+                && self
+                    .gain(lifetimes, classes[first], into, from, budget)
+                    .is_some_and(|gain| gain > 0)
             {
                 self.merge(into, from);
             }
@@ -135,10 +145,13 @@ impl Groups {
         if self.policy == Policy::FirstFit {
             let mut open: Vec<EntityId> = vec![];
             for entity in classes.indices().filter(|&entity| can_share(entity)) {
-                poll();
+                if budget.spend(open.len() as u64).is_err() {
+                    return;
+                }
                 let class = classes[entity];
                 let fits = |&into: &EntityId| {
-                    classes[into] == class && self.gain(lifetimes, class, into, entity).is_some()
+                    classes[into] == class
+                        && self.gain(lifetimes, class, into, entity, budget).is_some()
                 };
                 match open.iter().copied().find(fits) {
                     Some(into) => self.merge(into, entity),
@@ -155,8 +168,10 @@ impl Groups {
         class: Class,
         into: EntityId,
         from: EntityId,
+        budget: &Budget<'_>,
     ) -> Option<isize> {
         let model = lifetimes.model;
+        budget.spend(self.members[from].len() as u64).ok()?;
         // A production finds its left side's attribute on top, so a symbol has one to a stack.
         let attributes = self.members[from].iter().filter_map(|&entity| model.attribute(entity));
         let mut siblings = attributes.flat_map(|attribute| model.attributes(attribute.symbol));
@@ -168,6 +183,7 @@ impl Groups {
         homes.dedup();
         let mut gain = 0;
         for home in homes {
+            budget.spend(model.contexts[home].slots.len() as u64).ok()?;
             let old = self.members_in(model, home, &[into]);
             if old.is_empty() {
                 continue;

@@ -16,6 +16,7 @@ mod depth;
 mod discipline;
 mod evidence;
 mod grouping;
+mod iteration;
 mod lifetime;
 mod machine;
 mod model;
@@ -57,5 +58,6 @@ pub fn allocate(evaluation: &Evaluation, order: Order, poll: &dyn Fn()) -> Alloc
         Order::Storage => search::improve(&model, &evaluation.precedence, textbook, poll),
         Order::Textbook => (textbook, false),
     };
-    Allocation { out_of_budget, ..assign::assign(Lifetimes { model: &model, plans: &plans }, poll) }
+    let allocation = assign::assign(Lifetimes { model: &model, plans: &plans }, poll);
+    Allocation { out_of_budget: out_of_budget || allocation.out_of_budget, ..allocation }
 }

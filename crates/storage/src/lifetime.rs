@@ -132,9 +132,18 @@ impl<'a> Lifetimes<'a> {
 
     /// The steps of a range, less those for which the neighbour answers.
     pub(crate) fn steps(self, range: &LiveRange) -> impl Iterator<Item = (Position, Step)> {
+        self.own_steps(range, range.steps.clone())
+    }
+
+    /// As [`Lifetimes::steps`], at some positions only.
+    pub(crate) fn own_steps(
+        self,
+        range: &LiveRange,
+        positions: impl Iterator<Item = Position>,
+    ) -> impl Iterator<Item = (Position, Step)> {
         let place = self.model.slot(range.slot).place();
         let steps = &self.plans.timelines[range.slot.0].steps;
-        let all = range.steps.clone().map(|position| (position, steps[position]));
+        let all = positions.map(|position| (position, steps[position]));
         all.filter(move |&(position, step)| {
             let crosses = match step {
                 Step::Eval(_) => false,

@@ -12,6 +12,7 @@ use ag_grammar::{
     SymbolId,
 };
 use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use crate::Entity;
@@ -31,12 +32,15 @@ pub(crate) struct Model<'g> {
     pub(crate) entities: IndexVec<EntityId, EntityInfo>,
     /// One more than the grammar's symbols: the last is the callers' left side.
     pub(crate) symbols: IndexVec<SymbolId, SymbolInfo>,
+    pub(crate) has_loops: bool,
 }
 
 #[derive(Default, Clone)]
 pub(crate) struct SymbolInfo {
     pub(crate) productions: Vec<ProductionId>,
     pub(crate) parents: Vec<(ProductionId, Place)>,
+    /// A loop above it.
+    pub(crate) repeated_by: Option<(ProductionId, RuleId)>,
 }
 
 pub(crate) struct EntityInfo {
@@ -49,7 +53,6 @@ pub(crate) struct EntityInfo {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Pin {
     OnCycle,
-    Reread,
     HoldsChild,
 }
 
@@ -74,6 +77,8 @@ pub(crate) struct Context {
     pub(crate) gates: Vec<Gate>,
     /// Higher-order children, with the locals that hold them.
     pub(crate) computed: Vec<(Place, SlotId)>,
+    /// The rules that close a loop, with the value that each iterates.
+    pub(crate) loops: Vec<(RuleId, SlotId)>,
 }
 
 pub(crate) struct Slot {
@@ -130,17 +135,13 @@ impl<'g> Model<'g> {
             contexts: IndexVec::with_capacity(grammar.productions.len() + 1),
             entities: attributes.collect(),
             symbols: index_vec![SymbolInfo::default(); grammar.symbols.len() + 1],
+            has_loops: false,
         };
+        let deferred = evaluation.deferred.iter().map(|it| (it.production, it.first)).collect();
         for (id, production) in grammar.productions.iter_enumerated() {
-            model.add_production(id, production);
+            model.add_production(id, production, &deferred);
         }
-        for deferred in &evaluation.deferred {
-            let context = &model.contexts[deferred.production];
-            let entity = context.slots[context.slot(grammar, deferred.first)].entity;
-            if model.entities[entity].pin == Some(Pin::Reread) {
-                model.entities[entity].pin = Some(Pin::OnCycle);
-            }
-        }
+        model.mark_repeated_symbols();
         for symbol in grammar.symbols.indices() {
             if model.symbols[symbol].productions.is_empty() {
                 model.add_boundary(Origin::Leaf, vec![symbol]);
@@ -155,7 +156,12 @@ impl<'g> Model<'g> {
         model
     }
 
-    fn add_production(&mut self, id: ProductionId, production: &Production) {
+    fn add_production(
+        &mut self,
+        id: ProductionId,
+        production: &Production,
+        deferred: &FxHashSet<(ProductionId, Occurrence)>,
+    ) {
         let grammar = self.grammar;
         let symbols = production.places().map(|(_, symbol)| symbol).collect();
         let mut context = self.context(Origin::Production, symbols);
@@ -168,9 +174,6 @@ impl<'g> Model<'g> {
         context.rules.reserve(production.rules.len());
         for rule in &production.rules {
             let slot = |occurrence: &Occurrence| context.slot(grammar, *occurrence);
-            for lazy in &rule.lazy {
-                self.entities[context.slots[slot(lazy)].entity].pin.get_or_insert(Pin::Reread);
-            }
             let computation = Computation {
                 defines: rule.defines.iter().map(slot).collect(),
                 uses: rule.uses.iter().map(slot).collect(),
@@ -180,6 +183,15 @@ impl<'g> Model<'g> {
             context.add_rule(computation);
         }
         context.own_rules = context.rules.len();
+        for (rule, info) in production.rules.iter_enumerated() {
+            for &lazy in &info.lazy {
+                let slot = context.slot(grammar, lazy);
+                match deferred.contains(&(id, lazy)) {
+                    true => self.entities[context.slots[slot].entity].pin = Some(Pin::OnCycle),
+                    false => context.loops.push((rule, slot)),
+                }
+            }
+        }
         context.supply_outputs(grammar);
         for ordering in &production.orderings {
             let [first, then] = [ordering.first, ordering.then].map(|o| context.slot(grammar, o));
@@ -193,6 +205,24 @@ impl<'g> Model<'g> {
             }
         }
         self.add_context(context);
+    }
+
+    fn mark_repeated_symbols(&mut self) {
+        let loops = self
+            .contexts
+            .iter_enumerated()
+            .filter_map(|(id, it)| Some((id, (id, it.loops.first()?.0))));
+        let mut pending: Vec<_> = loops.collect();
+        self.has_loops = !pending.is_empty();
+        while let Some((id, closing_rule)) = pending.pop() {
+            for (_, child) in self.contexts[id].children() {
+                let symbol = &mut self.symbols[child];
+                if symbol.repeated_by.is_none() {
+                    symbol.repeated_by = Some(closing_rule);
+                    pending.extend(symbol.productions.iter().map(|&below| (below, closing_rule)));
+                }
+            }
+        }
     }
 
     /// A context that reads each input and defines each output by a rule of its own.
@@ -222,6 +252,7 @@ impl<'g> Model<'g> {
             own_rules: 0,
             gates: vec![],
             computed: vec![],
+            loops: vec![],
         };
         for (place, &symbol) in symbols.iter().enumerate() {
             for &attribute in self.attributes(symbol) {

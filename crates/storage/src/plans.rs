@@ -61,6 +61,11 @@ impl Timeline {
         &self.crossings[self.starts[place.index()]..self.starts[place.index() + 1]]
     }
 
+    /// Place after place.
+    pub(crate) fn all_crossings(&self) -> &[Position] {
+        &self.crossings
+    }
+
     pub(crate) fn crossing(&self, place: Place, visit: u32) -> Position {
         self.crossings(place)[visit as usize - 1]
     }

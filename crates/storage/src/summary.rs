@@ -8,7 +8,7 @@
 //! where Kastens' lifetime grammar is only safe. Each summary is a closure over the visits, on one
 //! bit per entity.
 
-use ag_analysis::Step;
+use ag_analysis::{Budget, OutOfBudget, Step};
 use ag_grammar::{Place, ProductionId, SymbolId};
 use index_vec::IndexVec;
 
@@ -152,12 +152,30 @@ impl Summaries {
         lifetimes.live_ranges(entity, window).find_map(|range| {
             let context = &lifetimes.model.contexts[range.slot.0];
             let twin = defined_with(context, &range).any(|other| other == entity);
-            let culprit = range.definition.filter(|_| twin).or_else(|| {
-                let mut steps = lifetimes.steps(&range);
-                Some(steps.find(|&(_, step)| self.may_define(context, step, entity))?.0)
-            })?;
+            let culprit = range.definition.filter(|_| twin);
+            let culprit = culprit.or_else(|| self.first_definition(lifetimes, &range, entity))?;
             Some(Clash { range, culprit })
         })
+    }
+
+    /// The first step of a range that may define the entity.
+    fn first_definition(
+        &self,
+        lifetimes: Lifetimes<'_>,
+        range: &LiveRange,
+        entity: EntityId,
+    ) -> Option<Position> {
+        let (context, timeline) = lifetimes.at(range.slot.0);
+        let defines = |&(_, step): &(_, Step)| self.may_define(context, step, entity);
+        if range.steps.len() <= timeline.all_crossings().len() + context.symbols.len() {
+            return Some(lifetimes.steps(range).find(defines)?.0);
+        }
+        // A long range holds mostly rules, of which only those for the entity itself matter.
+        let slots = context.slots_of(lifetimes.model, entity);
+        let rules = slots.iter().filter_map(|&slot| timeline.definition(&context.slots[slot]));
+        let positions = rules.chain(timeline.all_crossings().iter().copied());
+        let steps = lifetimes.own_steps(range, positions.filter(|it| range.steps.contains(it)));
+        steps.filter(defines).map(|step| step.0).min()
     }
 
     /// Marks everything in the block that some tree defines while the entity is live.
@@ -166,8 +184,10 @@ impl Summaries {
         lifetimes: Lifetimes<'_>,
         entity: EntityId,
         marks: &mut [u64],
-    ) {
+        budget: &Budget<'_>,
+    ) -> Result<(), OutOfBudget> {
         for range in lifetimes.live_ranges(entity, lifetimes.window(entity)) {
+            budget.spend(range.steps.len() as u64)?;
             let context = &lifetimes.model.contexts[range.slot.0];
             defined_with(context, &range).for_each(|other| self.block.set(marks, other, true));
             for (_, step) in lifetimes.steps(&range) {
@@ -180,6 +200,7 @@ impl Summaries {
                 }
             }
         }
+        Ok(())
     }
 
     /// The entities whose class may differ between two schedules although they occur in none of

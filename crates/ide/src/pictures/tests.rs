@@ -214,13 +214,13 @@ fn lifetimes_in_each_notation() {
         LIDO,
         PictureKind::Lifetimes,
         expect![[r#"
-        pBlock: Block ::= '{' Use '}'
-        [Block.depth · variable 1]
-        EVAL INCLUDING Block.depth at Use … [INCLUDING Block.depth at Use · variable 1]
-        VISIT Use, 1 [Use.size · variable 1]
-        EVAL Block.size = Use.size; [Block.size · variable 1*]
-        LEAVE 1
-    "#]],
+            pBlock: Block ::= '{' Use '}'
+            [Block.depth · variable 1]
+            EVAL INCLUDING Block.depth at Use … [INCLUDING Block.depth at Use · variable 1]
+            VISIT Use, 1 [Use.size · variable 1]
+            EVAL Block.size = Use.size [Block.size · variable 1*]
+            LEAVE 1
+        "#]],
     );
 }
 

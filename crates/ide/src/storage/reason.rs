@@ -9,6 +9,9 @@ use rustc_hash::FxHashMap;
 use super::listing;
 use crate::view::View;
 
+/// In steps of plans. Past it, a reason does not say which rule defines the other instance.
+const PATIENCE_IN_A_TABLE: usize = 2_000;
+
 /// The texts have names in backticks.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct StorageInfo {
@@ -20,24 +23,28 @@ pub(crate) struct StorageInfo {
 
 impl View<'_> {
     pub(crate) fn storage_of(&self, entity: Entity) -> StorageInfo {
-        let (mut info, storage) =
-            (self.reasons(entity), self.allocation().placement(entity).storage);
+        let (mut info, placement) =
+            (self.reasons(entity, usize::MAX), self.allocation().placement(entity));
+        if placement.reason == Reason::OnCycle {
+            self.link_lazy_read(entity, &mut info);
+        }
+        let storage = placement.storage;
         let cell = [self.discipline(storage), self.sharing(entity, storage)];
         let cell: Vec<_> = cell.into_iter().flatten().collect();
         info.why.extend((!cell.is_empty()).then(|| cell.join(" ")));
         info
     }
 
-    /// One sentence, for a table: why the value has no better class.
+    /// One sentence, for a table of all attributes: why the value has no better class.
     pub(crate) fn storage_reason(&self, entity: Entity) -> String {
-        let mut why = self.reasons(entity).why;
+        let mut why = self.reasons(entity, PATIENCE_IN_A_TABLE).why;
         match self.allocation().placement(entity).storage {
             Storage::Tree => why.swap_remove(why.len() - 1),
             _ => why.swap_remove(0),
         }
     }
 
-    fn reasons(&self, entity: Entity) -> StorageInfo {
+    fn reasons(&self, entity: Entity, patience: usize) -> StorageInfo {
         let placement = self.allocation().placement(entity);
         let mut info = StorageInfo { why: vec![], evidence: vec![] };
         let reason = match &placement.reason {
@@ -49,14 +56,14 @@ impl View<'_> {
                 self.outliving(span)
             ),
             Reason::Nested(overlap, span) => {
-                self.explain_overlap(overlap, &mut info);
+                self.explain_overlap(overlap, patience, &mut info);
                 let nesting = span
                     .as_ref()
                     .map(|span| format!("Its lifetimes nest, although {}.", self.outliving(span)));
                 nesting.unwrap_or_default()
             }
             Reason::Crossing(overlap, span) => {
-                self.explain_overlap(overlap, &mut info);
+                self.explain_overlap(overlap, patience, &mut info);
                 self.link_instance(&span.live, &mut info);
                 format!(
                     "Not a stack: {}, and its instances may not end in the reverse order of \
@@ -65,14 +72,17 @@ impl View<'_> {
                 )
             }
             Reason::OnCycle => {
-                self.link_lazy_read(entity, "lazy use", &mut info);
                 "It lies on a cycle, so it is evaluated on demand and has no fixed lifetime."
                     .to_owned()
             }
-            Reason::Reread => {
-                self.link_lazy_read(entity, "repeated use", &mut info);
-                "Each round of an iteration reads it again, so it outlives its last use in the plan."
-                    .to_owned()
+            &Reason::Repeated(production, rule) => {
+                let anchor = self.map.productions[production].rules[rule].whole;
+                info.evidence.push(("the iteration".to_owned(), anchor));
+                format!(
+                    "Its lifetime crosses the steps that the iteration in {} repeats, so a further \
+                     round would lose it anywhere but in the tree.",
+                    self.quoted_production(production)
+                )
             }
             Reason::HoldsChild => "It is a subtree, which the evaluator visits.".to_owned(),
         };
@@ -80,9 +90,9 @@ impl View<'_> {
         info
     }
 
-    fn explain_overlap(&self, overlap: &Overlap, info: &mut StorageInfo) {
+    fn explain_overlap(&self, overlap: &Overlap, patience: usize, info: &mut StorageInfo) {
         let (home, schedule) = (overlap.live.production, &self.allocation().schedule);
-        let other = overlap.overwriting_rule(self.grammar, schedule);
+        let other = overlap.overwriting_rule(self.grammar, schedule, patience);
         let defines_another = other.map_or("another is defined".to_owned(), |site| {
             let production = self.quoted_production(site.production);
             let label = Entity::of(site.production, site.occurrence).label(self.grammar);
@@ -202,7 +212,7 @@ impl View<'_> {
         self.link(live.last_use, "last use", info);
     }
 
-    fn link_lazy_read(&self, entity: Entity, role: &str, info: &mut StorageInfo) {
+    fn link_lazy_read(&self, entity: Entity, info: &mut StorageInfo) {
         let mut productions = self.evaluation().grammar.productions.iter_enumerated();
         let site = productions.find_map(|(production, it)| {
             it.rules.iter_enumerated().find_map(|(rule, it)| {
@@ -211,7 +221,7 @@ impl View<'_> {
                 Some(Site { production, rule, occurrence })
             })
         });
-        self.link(site, role, info);
+        self.link(site, "lazy use", info);
     }
 
     fn link(&self, site: Option<Site>, role: &str, info: &mut StorageInfo) {

@@ -67,7 +67,7 @@ impl<'db> View<'db> {
             _ = writeln!(text, "  The order is chosen for storage in {moved} of {all}.");
         }
         if allocation.out_of_budget {
-            text += "  The search for a better order stopped at its budget.\n";
+            text += "  The search for better storage stopped at its budget.\n";
         }
         if let Some(why) = self.provisional_plans() {
             _ = writeln!(text, "  Provisional: {why}.");

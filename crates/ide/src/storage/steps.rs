@@ -98,7 +98,7 @@ impl View<'_> {
             for &lazy in &self.evaluation().grammar.productions[id].rules[rule].lazy {
                 let label = self.grammar.occurrence_label(id, lazy);
                 remarks.push(match written.lazy.contains(&lazy) {
-                    true => format!("reads {label} in each round"),
+                    true => format!("repeats the steps after {label} gets its first value"),
                     false => format!("provisional: reads {label} lazily"),
                 });
             }

@@ -48,8 +48,6 @@ pub(super) struct Placed<'a> {
     /// The symbol computations that some production executes.
     pub executed: FxHashSet<(SymbolId, Anchor)>,
     pub locals: FxHashMap<(ProductionId, SmolStr), LocalId>,
-    /// Each rule with an `UNTIL`, and what it iterates.
-    pub iterations: Vec<(ProductionId, RuleId, Occurrence)>,
     /// The attribute names of targets that stand for no occurrence, and may be meant for any.
     pub misplaced: FxHashSet<(ProductionId, &'a str)>,
     /// Each rule marked `BOTTOMUP`, and the head of that computation.

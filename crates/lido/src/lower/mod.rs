@@ -11,7 +11,6 @@ mod entities;
 mod generated_trees;
 mod including;
 mod inheritance;
-mod iteration;
 mod operands;
 mod output;
 pub(crate) mod record;
@@ -182,7 +181,6 @@ impl<'a> Lowering<'a> {
         self.expand_constituents()?;
         self.check_production_sizes()?;
         self.out.tell_transports_apart();
-        self.protect_iterations()?;
         self.check_bottom_up()?;
         self.check_completeness()?;
         self.wait_for_generated_trees();

@@ -50,11 +50,10 @@ impl<'a> Lowering<'a> {
 
     fn write_rule(&mut self, production: ProductionId, instance: &Instance<'a>) -> Step {
         let mut rule = Rule { defines: instance.target.into_iter().collect(), ..Rule::default() };
-        let mut iterations = vec![];
         for &(site, computation) in &instance.parts {
             let reported = self.out.diagnostics.len();
             let iterated = self.iterated(site, computation);
-            iterations.extend(iterated);
+            rule.lazy.extend(iterated.filter(|it| !rule.lazy.contains(it)));
             let has_value = |of: Option<_>| of.is_some_and(|of| self.out.has_value(production, of));
             let (for_target, for_iterated) = (has_value(instance.target), has_value(iterated));
             if for_iterated {
@@ -96,7 +95,6 @@ impl<'a> Lowering<'a> {
         let source = RuleSource { whole: first.whole, head: first.head, origin: Origin::Written };
         let id = self.out.add_rule(production, rule, source);
         let placed = &mut self.computations;
-        placed.iterations.extend(iterations.into_iter().map(|of| (production, id, of)));
         for (_, part) in &instance.parts {
             placed.bottom_up.extend(
                 (part.is_bottom_up && part.mode != Mode::Accumulate)

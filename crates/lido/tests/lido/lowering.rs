@@ -72,12 +72,12 @@ fn every_construct() {
           Variable.key = INCLUDING Scope.depth at Variable
           Variable.bound = <- Variable.key
         Loop ::= 'repeat' Count Count
-          .step := Count[2].step again Count[2].step, .step
+          .step := Count[2].step
           Count[1].round =
           Count[2].round := INCLUDING Block.depth at Loop
-          Loop.done = Count[1].round, .step, Count[1].step again Count[1].round, Count[1].step, .step
+          Loop.done = Count[1].round, .step, Count[1].step again Count[1].round
         Count ::= Number
-          Count.step = Count.round again Count.round
+          Count.step = Count.round
     "#]].assert_eq(&spec.rules());
 }
 
@@ -148,7 +148,7 @@ fn outdated_pragmas_and_the_right_side() {
 }
 
 #[test]
-fn what_a_loop_touches_is_kept() {
+fn a_loop_names_what_it_iterates() {
     let spec = Spec::new(
         "ATTR n, next, step: int;
         RULE top: S ::= X COMPUTE
@@ -163,10 +163,10 @@ fn what_a_loop_touches_is_kept() {
         top
           X.n =
           X.step =
-          S.done = X.n, X.next again X.n, X.next
+          S.done = X.n, X.next again X.n
           = X.step <- S.done
         leaf
-          X.next = X.n, X.step again X.n, X.step
+          X.next = X.n, X.step
     "#]]
     .assert_eq(&spec.rules());
 }

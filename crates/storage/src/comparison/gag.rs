@@ -19,12 +19,16 @@ pub(super) fn class(lifetimes: Lifetimes<'_>, summaries: &Summaries, entity: Ent
         return Class::Tree;
     }
     let at_risk = lifetimes.live_ranges(entity, window).any(|range| {
-        let context = &lifetimes.model.contexts[range.slot.0];
-        lifetimes.steps(&range).any(|(_, step)| {
-            let Step::Visit(place, _) = step else { return false };
-            let mut visits = 1..=lifetimes.plans.visits[context.symbols[place.index()]];
-            visits.any(|visit| summaries.may_define(context, Step::Visit(place, visit), entity))
-        })
+        let (context, timeline) = lifetimes.at(range.slot.0);
+        let visits = timeline.all_crossings().iter().copied();
+        let visits = visits.take_while(|_| !range.steps.is_empty());
+        lifetimes.own_steps(&range, visits.filter(|it| range.steps.contains(it))).any(
+            |(_, step)| {
+                let Step::Visit(place, _) = step else { return false };
+                let mut visits = 1..=lifetimes.plans.visits[context.symbols[place.index()]];
+                visits.any(|visit| summaries.may_define(context, Step::Visit(place, visit), entity))
+            },
+        )
     });
     if !at_risk && summaries.clash(lifetimes, entity, window).is_none() {
         Class::Variable

@@ -14,7 +14,7 @@ use index_vec::IndexVec;
 
 use self::kastens::LifetimeGrammar;
 use crate::assign::Assignment;
-use crate::class::Class;
+use crate::class::{Class, allowing_for_loops};
 use crate::grouping::Policy;
 use crate::lifetime::Lifetimes;
 use crate::model::{EntityId, Model};
@@ -120,7 +120,7 @@ fn first_fit<'a>(
         match &lifetimes.model.entities[entity] {
             info if !info.has_value => Class::None,
             info if info.pin.is_some() => Class::Tree,
-            _ => class_of(summaries, entity),
+            _ => allowing_for_loops(lifetimes, entity, class_of(summaries, entity)),
         }
     })
 }

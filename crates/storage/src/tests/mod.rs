@@ -1,3 +1,4 @@
+mod iteration;
 mod papers;
 mod search;
 mod soundness;

@@ -60,7 +60,10 @@ fn a_later_use_makes_a_stack_and_names_the_overlap() {
     let Reason::Nested(overlap, None) = &allocation.placement(entity(grammar, "Y.c")).reason else {
         panic!()
     };
-    let sites = [overlap.live.last_use, overlap.overwriting_rule(grammar, &allocation.schedule)];
+    let sites = [
+        overlap.live.last_use,
+        overlap.overwriting_rule(grammar, &allocation.schedule, usize::MAX),
+    ];
     let sites = sites.map(|site| site.map(|site| (site.production.index(), site.rule.index())));
     assert_eq!(sites, [Some((1, 3)), Some((1, 2))]);
 }

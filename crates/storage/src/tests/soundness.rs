@@ -239,7 +239,7 @@ fn unfinished_and_circular_grammars_get_an_answer_with_its_evidence() {
             match (&placement.reason, placement.storage) {
                 (Reason::Nested(overlap, _), Storage::Stack(_))
                 | (Reason::Crossing(overlap, _), Storage::Tree) => {
-                    let other = overlap.overwriting_rule(grammar, &allocation.schedule);
+                    let other = overlap.overwriting_rule(grammar, &allocation.schedule, usize::MAX);
                     let is_root =
                         allocation.callers.iter().any(|it| it.0 == grammar.attributes[id].symbol);
                     let sites = [overlap.live.definition, overlap.live.last_use, other];
