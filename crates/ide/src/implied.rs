@@ -1,6 +1,6 @@
 //! The rules that a notation implies, in words.
 
-use ag_frontend::{Origin, Usage};
+use ag_frontend::{FileId, Origin, Usage};
 use ag_grammar::{Occurrence, ProductionId, RuleId};
 
 use crate::view::View;
@@ -24,6 +24,12 @@ impl View<'_> {
             Occurrence::Attribute(place, _) => Some((place.is_lhs(), place)),
         });
         implied
+    }
+
+    /// Whether a file declares what a rule defines. A file is usually about what it declares.
+    pub(crate) fn is_topic_of(&self, file: FileId, production: ProductionId, rule: RuleId) -> bool {
+        let defined = self.grammar.productions[production].rules[rule].defines[0].attribute();
+        defined.is_some_and(|it| self.map.attributes[it].anchor.file == file)
     }
 
     /// `body.env = @lhs.env` for a copy, and `lhs.errors by USE` for any other.

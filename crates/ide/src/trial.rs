@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use ag_db::DbSources;
 use ag_frontend::{
-    Code, Configured, Dialect, Edit, FileId, FrontEnd, Items, Lowered, ParseInput, Parsed,
-    Severity, Sources, Summary,
+    Code, Configured, Diagnostic, Dialect, Edit, FileId, FrontEnd, Items, Lowered, ParseInput,
+    Parsed, Severity, Sources, Summary,
 };
 use elsa::FrozenMap;
 use rustc_hash::FxHashMap;
@@ -73,7 +73,9 @@ fn faults<'a>(
 ) -> Vec<(Code, &'a str)> {
     let trees = lowered.files.iter().map(|&(file, dialect)| &sources.parsed(file, dialect).tree);
     let syntax = trees.flat_map(|tree| &tree.errors).map(|it| (Code::SYNTAX, it.message.as_str()));
-    let grave = lowered.diagnostics.iter().filter(|it| it.severity <= level);
+    // Some toolchains only warn of a missing rule, but the program then fails when it runs.
+    let is_grave = |it: &&Diagnostic| it.severity <= level || it.code == Code::MISSING_RULE;
+    let grave = lowered.diagnostics.iter().filter(is_grave);
     syntax.chain(grave.map(|it| (it.code, it.message.as_str()))).collect()
 }
 

@@ -237,6 +237,20 @@ fn removes_an_unused_attribute() {
 }
 
 #[test]
+fn removes_the_copies_that_would_lose_their_source() {
+    let idle = changed(UUAG, "body.count = 0", "body.count = 0\n          body.depth = 0");
+    let declarations =
+        "ATTR Expr [ $0depth : Int | | ]\nATTR Args [ depth : Int | | ]\nATTR Prog [";
+    check(&idle, "ATTR Prog [", declarations, "Remove", expect![[r#"
+        Remove `Expr.depth` and its copies in 1 other declaration
+        Main.ag
+        - ATTR Expr [ depth : Int | | ]
+        - ATTR Args [ depth : Int | | ]
+        -           body.depth = 0
+    "#]]);
+}
+
+#[test]
 fn writes_out_an_implied_rule() {
     check(
         UUAG,

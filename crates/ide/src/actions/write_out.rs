@@ -9,6 +9,7 @@ use crate::view::View;
 
 /// More entries than this would bury the other actions, so the cursor has to narrow them down.
 const LISTED_ANYWHERE: usize = 5;
+const LISTED_AT_A_NAME: usize = 10;
 
 pub(super) fn offer(view: View<'_>, at: Position, offers: &mut Offers<'_>) {
     let [production] = view.productions_at(at)[..] else { return };
@@ -18,6 +19,8 @@ pub(super) fn offer(view: View<'_>, at: Position, offers: &mut Offers<'_>) {
     if implied.len() > LISTED_ANYWHERE {
         let names = view.name_at(at).map_or(vec![], |(_, names)| names);
         chosen.retain(|&rule| names.iter().any(|it| concerns(view, production, rule, &it.target)));
+        chosen.sort_by_key(|&rule| !view.is_topic_of(at.file, production, rule));
+        chosen.truncate(LISTED_AT_A_NAME);
     }
     for rule in chosen {
         offers.add(format!("Write out `{}`", view.implied_text(production, rule)), || write(rule));

@@ -16,11 +16,7 @@ pub(super) fn hints(window: Window<'_>) -> Vec<Hint> {
         let view = window.view;
         let of = |&(_, id): &(_, _)| view.implied_rules(id).into_iter().map(move |it| (id, it));
         let mut rules: Vec<_> = same.iter().flat_map(of).collect();
-        // A file is usually about the attributes that it declares.
-        rules.sort_by_key(|&(id, rule)| {
-            let defined = view.grammar.productions[id].rules[rule].defines[0].attribute();
-            defined.is_none_or(|it| view.map.attributes[it].anchor.file != window.file)
-        });
+        rules.sort_by_key(|&(id, rule)| !view.is_topic_of(window.file, id, rule));
         show(window, same[0].0, &rules, same.len() > 1)
     };
     places.chunk_by(|a, b| a.0 == b.0).flat_map(at_one_place).collect()

@@ -7,7 +7,7 @@ mod compare;
 mod tests;
 mod unread;
 
-use ag_frontend::{Edit, NameKind, Origin, Severity, Sources, Span, Target};
+use ag_frontend::{Edit, NameKind, Origin, Role, Severity, Sources, Span, Target};
 use rustc_hash::FxHashSet;
 
 use self::compare::{Difference, Renaming};
@@ -70,6 +70,9 @@ impl Snapshot {
             {
                 Err(format!("`{name}` is not declared in this grammar"))
             }
+            _ if is_built_in(view, target, name) => {
+                Err(format!("`{name}` is given by the notation, and cannot be renamed"))
+            }
             _ => Ok((view, span, target)),
         }
     }
@@ -84,6 +87,17 @@ impl Snapshot {
             None => Ok(()),
         }
     }
+}
+
+/// Such as the `Cons` and `hd` of a list: the text uses the name, but does not choose it.
+fn is_built_in(view: View<'_>, target: &Target, name: &str) -> bool {
+    let entity = entity(target);
+    let is_chosen_by_a_rule = match entity {
+        Target::Production(_) | Target::Child(..) => false,
+        Target::Attribute(id) => view.text(view.map.attributes[id].anchor) == name,
+        _ => true,
+    };
+    !is_chosen_by_a_rule && view.anchors(&entity, Role::Declaration).is_empty()
 }
 
 fn ties<'db>(view: View<'db>, name: &str, follows_copies: bool) -> Ties<'db> {
@@ -118,7 +132,15 @@ fn verify(grammar: &Reached<'_>, trial: &Trial<'_>, old: &str, new: &str) -> Res
     };
     match compare::same_structure(view, &after.grammar, &renaming) {
         Ok(()) => fault(Severity::Error).map_or(Ok(()), Err),
-        Err(Difference::Rule(what)) => Err(format!("the name `{new}` would change {what}")),
+        Err(Difference::Rule(what)) => {
+            let copies = ties(view, old, true).pairs;
+            let is_left = |target| !renaming.entities.contains(&entity(target));
+            let advice = match copies.iter().any(|(to, from)| is_left(to) && !is_left(from)) {
+                true => format!(" (to rename both, rename the attribute `{old}`)"),
+                false => String::new(),
+            };
+            Err(format!("the name `{new}` would change {what}{advice}"))
+        }
         Err(Difference::Shape) => Err(fault(Severity::Warning)
             .unwrap_or_else(|| format!("the name `{new}` would change the grammar's structure"))),
     }
