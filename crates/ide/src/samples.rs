@@ -149,7 +149,7 @@ impl Fixture {
         for (range, mark) in marks.iter().rev() {
             text.insert_str(range.end().into(), &format!("«{mark}»"));
         }
-        lines(text.lines().filter(|line| line.contains('«')).map(str::to_owned))
+        lines(text.lines().filter(|line| line.contains('«')).map(|it| it.trim().to_owned()))
     }
 
     /// Applies edits. Shows the lines that went and came, and then the diagnostics.

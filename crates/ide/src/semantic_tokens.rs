@@ -83,19 +83,19 @@ mod tests {
             AGR,
             "main.agr",
             expect![[r#"
-            start Prog«Symbol»
-            token num«Terminal» = /[0-9]+/
-            attr Expr«Symbol» { inh env«inh»: Env; syn val«syn»: Int }
-            prog«Production»: Prog«Symbol» -> Expr«Symbol» {
-              Expr«Symbol».env«inh» = empty()
-              Prog«Symbol».val«syn» = Expr«Symbol».val«syn»
-            bind«Production»: Expr«Symbol» -> "let" Expr«Symbol»1 "in" Expr«Symbol»2 {
-              let inner«Local» = extend(Expr«Symbol».env«inh», Expr«Symbol»1.val«syn»)
-              Expr«Symbol»1.env«inh» = Expr«Symbol».env«inh»
-              Expr«Symbol»2.env«inh» = inner«Local»
-              Expr«Symbol».val«syn» = Expr«Symbol»2.val«syn»
-            use«Production»: Expr«Symbol» -> num«Terminal» { Expr«Symbol».val«syn» = lookup(Expr«Symbol».env«inh», num«Terminal».lexval) }
-        "#]],
+                start Prog«Symbol»
+                token num«Terminal» = /[0-9]+/
+                attr Expr«Symbol» { inh env«inh»: Env; syn val«syn»: Int }
+                prog«Production»: Prog«Symbol» -> Expr«Symbol» {
+                Expr«Symbol».env«inh» = empty()
+                Prog«Symbol».val«syn» = Expr«Symbol».val«syn»
+                bind«Production»: Expr«Symbol» -> "let" Expr«Symbol»1 "in" Expr«Symbol»2 {
+                let inner«Local» = extend(Expr«Symbol».env«inh», Expr«Symbol»1.val«syn»)
+                Expr«Symbol»1.env«inh» = Expr«Symbol».env«inh»
+                Expr«Symbol»2.env«inh» = inner«Local»
+                Expr«Symbol».val«syn» = Expr«Symbol»2.val«syn»
+                use«Production»: Expr«Symbol» -> num«Terminal» { Expr«Symbol».val«syn» = lookup(Expr«Symbol».env«inh», num«Terminal».lexval) }
+            "#]],
         );
     }
 
@@ -105,20 +105,20 @@ mod tests {
             UUAG,
             "Main.ag",
             expect![[r#"
-            ATTR Expr«Symbol» Args«Symbol» [ env«inh» : Env | count«Chained» : Int | ]
-            ATTR Prog«Symbol» Expr«Symbol» Args«Symbol» [ | | val«syn» USE {+} {0} : Int ]
-            ATTR Prog«Symbol» [ | | total«syn» : Int ]
-            SEM Prog«Symbol»
-              | Prog«Production»  body«Child».env«inh»   = empty
-                      body«Child».count«inh» = 0
-                      lhs.total«syn»  = @body«Child».count«syn»
-            SEM Expr«Symbol»
-              | Bind«Production»  loc.inner«Local» = extend @lhs.env«inh» @value«Child».val«syn»
-                      body«Child».env«inh»  = @loc.inner«Local»
-                      lhs.val«syn»   = @body«Child».val«syn»
-              | Use«Production»   lhs.val«syn»   = case lookup @name«Terminal» @lhs.env«inh» of
-                      lhs.count«syn» = @lhs.count«inh» + 1
-        "#]],
+                ATTR Expr«Symbol» Args«Symbol» [ env«inh» : Env | count«Chained» : Int | ]
+                ATTR Prog«Symbol» Expr«Symbol» Args«Symbol» [ | | val«syn» USE {+} {0} : Int ]
+                ATTR Prog«Symbol» [ | | total«syn» : Int ]
+                SEM Prog«Symbol»
+                | Prog«Production»  body«Child».env«inh»   = empty
+                body«Child».count«inh» = 0
+                lhs.total«syn»  = @body«Child».count«syn»
+                SEM Expr«Symbol»
+                | Bind«Production»  loc.inner«Local» = extend @lhs.env«inh» @value«Child».val«syn»
+                body«Child».env«inh»  = @loc.inner«Local»
+                lhs.val«syn»   = @body«Child».val«syn»
+                | Use«Production»   lhs.val«syn»   = case lookup @name«Terminal» @lhs.env«inh» of
+                lhs.count«syn» = @lhs.count«inh» + 1
+            "#]],
         );
     }
 
@@ -128,35 +128,35 @@ mod tests {
             LIDO,
             "main.lido",
             expect![[r#"
-            ATTR env«inh»: Env;
-            ATTR val«syn»: int;
-            CHAIN count«Chained»: int;
-            RULE prog«Production»: Prog«Symbol» ::= Scope«Symbol» COMPUTE
-              Scope«Symbol».env«inh» = Empty();
-              CHAINSTART Scope«Symbol».count«inh» = 0;
-              Print(Scope«Symbol».val«syn», Scope«Symbol».count«syn», CONSTITUENTS Use«Symbol».val«syn» WITH (int, ADD, IDENTICAL, ZERO));
-            RULE scope«Production»: Scope«Symbol» ::= Expr«Symbol» COMPUTE
-              Scope«Symbol».val«syn» = Expr«Symbol».val«syn»;
-            RULE bind«Production»: Expr«Symbol» ::= 'let' Expr«Symbol» 'in' Scope«Symbol» COMPUTE
-              .inner«Local» = Extend(INCLUDING Scope«Symbol».env«inh», Expr«Symbol»[2].val«syn»);
-              Scope«Symbol».env«inh» = .inner«Local»;
-              Expr«Symbol»[1].val«syn» = Scope«Symbol».val«syn»;
-            ATTR inner«Local»: Env;
-        "#]],
+                ATTR env«inh»: Env;
+                ATTR val«syn»: int;
+                CHAIN count«Chained»: int;
+                RULE prog«Production»: Prog«Symbol» ::= Scope«Symbol» COMPUTE
+                Scope«Symbol».env«inh» = Empty();
+                CHAINSTART Scope«Symbol».count«inh» = 0;
+                Print(Scope«Symbol».val«syn», Scope«Symbol».count«syn», CONSTITUENTS Use«Symbol».val«syn» WITH (int, ADD, IDENTICAL, ZERO));
+                RULE scope«Production»: Scope«Symbol» ::= Expr«Symbol» COMPUTE
+                Scope«Symbol».val«syn» = Expr«Symbol».val«syn»;
+                RULE bind«Production»: Expr«Symbol» ::= 'let' Expr«Symbol» 'in' Scope«Symbol» COMPUTE
+                .inner«Local» = Extend(INCLUDING Scope«Symbol».env«inh», Expr«Symbol»[2].val«syn»);
+                Scope«Symbol».env«inh» = .inner«Local»;
+                Expr«Symbol»[1].val«syn» = Scope«Symbol».val«syn»;
+                ATTR inner«Local»: Env;
+            "#]],
         );
         check(
             LIDO,
             "uses.h",
             expect![[r#"
-            TERM Name«Terminal»: int;
-            CLASS SYMBOL Counted«Group» COMPUTE
-              SYNT.count«syn» = ADD(THIS.count«inh», 1);
-            SYMBOL Use«Symbol» INHERITS Counted«Group» END;
-            RULE leaf«Production»: Expr«Symbol» ::= Use«Symbol» COMPUTE
-              Expr«Symbol».val«syn» = Use«Symbol».val«syn»;
-            RULE use«Production»: Use«Symbol» ::= Name«Terminal» COMPUTE
-              Use«Symbol».val«syn» = Lookup(INCLUDING Scope«Symbol».env«inh», Name«Terminal»);
-        "#]],
+                TERM Name«Terminal»: int;
+                CLASS SYMBOL Counted«Group» COMPUTE
+                SYNT.count«syn» = ADD(THIS.count«inh», 1);
+                SYMBOL Use«Symbol» INHERITS Counted«Group» END;
+                RULE leaf«Production»: Expr«Symbol» ::= Use«Symbol» COMPUTE
+                Expr«Symbol».val«syn» = Use«Symbol».val«syn»;
+                RULE use«Production»: Use«Symbol» ::= Name«Terminal» COMPUTE
+                Use«Symbol».val«syn» = Lookup(INCLUDING Scope«Symbol».env«inh», Name«Terminal»);
+            "#]],
         );
     }
 

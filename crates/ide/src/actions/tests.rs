@@ -241,13 +241,19 @@ fn removes_the_copies_that_would_lose_their_source() {
     let idle = changed(UUAG, "body.count = 0", "body.count = 0\n          body.depth = 0");
     let declarations =
         "ATTR Expr [ $0depth : Int | | ]\nATTR Args [ depth : Int | | ]\nATTR Prog [";
-    check(&idle, "ATTR Prog [", declarations, "Remove", expect![[r#"
+    check(
+        &idle,
+        "ATTR Prog [",
+        declarations,
+        "Remove",
+        expect![[r#"
         Remove `Expr.depth` and its copies in 1 other declaration
         Main.ag
         - ATTR Expr [ depth : Int | | ]
         - ATTR Args [ depth : Int | | ]
         -           body.depth = 0
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]

@@ -50,18 +50,18 @@ fn storage_and_visits_uuag() {
         "Main.ag",
         EVALUATION,
         expect![[r#"
-        ATTR Expr Args [ env«stack» : Env | count«variable» : Int | ]
-        ATTR Prog Expr Args [ | | val«variable/stack» USE {+} {0} : Int ]
-        ATTR Prog [ | | total«variable» : Int ]
-          | Prog  body.env«stack»   = empty«visit 1»
-                  body.count«variable» = 0«visit 1»
-                  lhs.total«variable»  = @body.count«visit 1»
-          | Bind  loc.inner«variable» = extend @lhs.env @value.val«visit 1»
-                  body.env«stack»  = @loc.inner«visit 1»
-                  lhs.val«stack»   = @body.val«visit 1»
-          | Use   lhs.val«stack»   = case lookup @name @lhs.env of«visit 1»
-                  lhs.count«variable» = @lhs.count + 1«visit 1»
-    "#]],
+            ATTR Expr Args [ env«stack» : Env | count«variable» : Int | ]
+            ATTR Prog Expr Args [ | | val«variable/stack» USE {+} {0} : Int ]
+            ATTR Prog [ | | total«variable» : Int ]
+            | Prog  body.env«stack»   = empty«visit 1»
+            body.count«variable» = 0«visit 1»
+            lhs.total«variable»  = @body.count«visit 1»
+            | Bind  loc.inner«variable» = extend @lhs.env @value.val«visit 1»
+            body.env«stack»  = @loc.inner«visit 1»
+            lhs.val«stack»   = @body.val«visit 1»
+            | Use   lhs.val«stack»   = case lookup @name @lhs.env of«visit 1»
+            lhs.count«variable» = @lhs.count + 1«visit 1»
+        "#]],
     );
 }
 
@@ -72,18 +72,18 @@ fn storage_and_visits_lido() {
         "main.lido",
         EVALUATION,
         expect![[r#"
-        ATTR env«variable»: Env;
-        ATTR val«variable»: int;
-        CHAIN count«variable»: int;
-          Scope.env«variable» = Empty();«visit 1»
-          CHAINSTART Scope.count«variable» = 0;«visit 1»
-          Print(Scope.val, Scope.count, CONSTITUENTS Use.val WITH (int, ADD, IDENTICAL, ZERO));«visit 1»
-          Scope.val«variable» = Expr.val;«visit 1»
-          .inner«variable» = Extend(INCLUDING Scope.env, Expr[2].val);«visit 1»
-          Scope.env«variable» = .inner;«visit 1»
-          Expr[1].val«variable» = Scope.val;«visit 1»
-        ATTR inner«variable»: Env;
-    "#]],
+            ATTR env«variable»: Env;
+            ATTR val«variable»: int;
+            CHAIN count«variable»: int;
+            Scope.env«variable» = Empty();«visit 1»
+            CHAINSTART Scope.count«variable» = 0;«visit 1»
+            Print(Scope.val, Scope.count, CONSTITUENTS Use.val WITH (int, ADD, IDENTICAL, ZERO));«visit 1»
+            Scope.val«variable» = Expr.val;«visit 1»
+            .inner«variable» = Extend(INCLUDING Scope.env, Expr[2].val);«visit 1»
+            Scope.env«variable» = .inner;«visit 1»
+            Expr[1].val«variable» = Scope.val;«visit 1»
+            ATTR inner«variable»: Env;
+        "#]],
     );
 }
 
@@ -95,13 +95,13 @@ fn a_syntax_error_makes_them_provisional() {
         "lists.agr",
         EVALUATION,
         expect![[r#"
-          Args.env«variable?» = Expr.env«visit 1?»
-          Expr.val«variable?» = Args.val«visit 1?»
-          Expr.env«stack?» = Args.env«visit 1?»
-          Args1.env«variable?» = Args.env«visit 1?»
-          Args.val«stack?» = Expr.val + Args1.val«visit 1?»
-        none: Args -> ε { Args.val«stack?» = 0«visit 1?» }
-    "#]],
+            Args.env«variable?» = Expr.env«visit 1?»
+            Expr.val«variable?» = Args.val«visit 1?»
+            Expr.env«stack?» = Args.env«visit 1?»
+            Args1.env«variable?» = Args.env«visit 1?»
+            Args.val«stack?» = Expr.val + Args1.val«visit 1?»
+            none: Args -> ε { Args.val«stack?» = 0«visit 1?» }
+        "#]],
     );
     let first = &hints(&Fixture::new(&broken), "lists.agr", EVALUATION)[0];
     expect![[r#"
@@ -126,11 +126,11 @@ fn implied_rules_uuag() {
         "Syntax.ag",
         IMPLIED,
         expect![[r#"
-          | Prog  body : Expr«lhs.val = @body.val»
-          | Bind  value : Expr  body : Expr«value.env = @lhs.env»«value.count = @lhs.count»«body.count = @value.count»«lhs.count = @body.count»
-          | Sum   args : Args«args.env = @lhs.env»«args.count = @lhs.count»«lhs.count = @args.count»«lhs.val = @args.val»
-        TYPE Args = [Expr]«Args.Cons: hd.env = @lhs.env»«Args.Cons: hd.count = @lhs.count»«Args.Cons: tl.env = @lhs.env»«5 more»
-    "#]],
+            | Prog  body : Expr«lhs.val = @body.val»
+            | Bind  value : Expr  body : Expr«value.env = @lhs.env»«value.count = @lhs.count»«body.count = @value.count»«lhs.count = @body.count»
+            | Sum   args : Args«args.env = @lhs.env»«args.count = @lhs.count»«lhs.count = @args.count»«lhs.val = @args.val»
+            TYPE Args = [Expr]«Args.Cons: hd.env = @lhs.env»«Args.Cons: hd.count = @lhs.count»«Args.Cons: tl.env = @lhs.env»«5 more»
+        "#]],
     );
 }
 

@@ -175,31 +175,31 @@ mod tests {
             &changed(AGR, "start Prog", "start"),
             "inh $0env",
             expect![[r#"
-            attr Expr { inh env«Declaration»: Env; syn val: Int }
-              Expr.env«Definition» = empty()
-              let inner = extend(Expr.env«Use», Expr1.val)
-              Expr1.env«Definition» = Expr.env«Use»
-              Expr2.env«Definition» = inner
-            use: Expr -> num { Expr.val = lookup(Expr.env«Use», num.lexval) }
-        "#]],
+                attr Expr { inh env«Declaration»: Env; syn val: Int }
+                Expr.env«Definition» = empty()
+                let inner = extend(Expr.env«Use», Expr1.val)
+                Expr1.env«Definition» = Expr.env«Use»
+                Expr2.env«Definition» = inner
+                use: Expr -> num { Expr.val = lookup(Expr.env«Use», num.lexval) }
+            "#]],
         );
         check_highlights(
             &changed(UUAG, "total : Int ]", "total :"),
             "body.$0count",
             expect![[r#"
-            ATTR Expr Args [ env : Env | count«Declaration» : Int | ]
-                      body.count«Definition» = 0
-                      lhs.count = @lhs.count«Use» + 1
-        "#]],
+                ATTR Expr Args [ env : Env | count«Declaration» : Int | ]
+                body.count«Definition» = 0
+                lhs.count = @lhs.count«Use» + 1
+            "#]],
         );
         check_highlights(
             &changed(LIDO, "val: int;", "val int"),
             ".$0inner",
             expect![[r#"
-              .inner«Definition» = Extend(INCLUDING Scope.env, Expr[2].val);
-              Scope.env = .inner«Use»;
-            ATTR inner«Declaration»: Env;
-        "#]],
+                .inner«Definition» = Extend(INCLUDING Scope.env, Expr[2].val);
+                Scope.env = .inner«Use»;
+                ATTR inner«Declaration»: Env;
+            "#]],
         );
     }
 }

@@ -247,7 +247,7 @@ fn uuag_refuses_to_change_a_copy_rule() {
         "loc.$0env",
         "start",
         expect![
-            "the name `start` would change the implied rule `body.env = @loc.env` in `Prog.Prog`"
+            "the name `start` would change the implied rule `body.env = @loc.env` in `Prog.Prog` (to rename both, rename the attribute `env`)"
         ],
     );
 }
@@ -468,20 +468,40 @@ fn uuag_in_ocaml_names_nonterminals_in_lower_case() {
 fn uuag_refuses_names_that_the_notation_gives() {
     let sample =
         changed(UUAG, "SEM Expr", "PRAGMA self\nSEM Args | Cons loc.first = @hd.self\nSEM Expr");
-    check(&sample, "| $0Cons", "More", expect!["`Cons` is given by the notation, and cannot be renamed"]);
-    check(&sample, "@$0hd", "first", expect!["`hd` is given by the notation, and cannot be renamed"]);
-    check(&sample, "hd.$0self", "copy", expect!["`self` is given by the notation, and cannot be renamed"]);
+    check(
+        &sample,
+        "| $0Cons",
+        "More",
+        expect!["`Cons` is given by the notation, and cannot be renamed"],
+    );
+    check(
+        &sample,
+        "@$0hd",
+        "first",
+        expect!["`hd` is given by the notation, and cannot be renamed"],
+    );
+    check(
+        &sample,
+        "hd.$0self",
+        "copy",
+        expect!["`self` is given by the notation, and cannot be renamed"],
+    );
 }
 
 #[test]
 fn uuag_attribute_takes_along_the_local_that_feeds_it() {
     let feeding = changed(UUAG, "body.env   = empty", "loc.env    = empty");
-    check(&feeding, "[ $0env", "ctx", expect![[r#"
+    check(
+        &feeding,
+        "[ $0env",
+        "ctx",
+        expect![[r#"
         Main.ag
         + ATTR Expr Args [ ctx : Env | count : Int | ]
         +   | Prog  loc.ctx    = empty
         +   | Bind  loc.inner = extend @lhs.ctx @value.val
         +           body.ctx  = @loc.inner
         +   | Use   lhs.val   = case lookup @name @lhs.ctx of
-    "#]]);
+    "#]],
+    );
 }
