@@ -30,10 +30,15 @@ impl<'a> Budget<'a> {
         work(&Budget::new(u64::MAX, poll)).expect("no run takes 2^64 steps")
     }
 
+    /// For optional work, which must neither use up this budget nor depend on it.
+    pub(crate) fn apart(&self, steps: u64) -> Budget<'a> {
+        Budget::new(steps, self.poll)
+    }
+
     /// Runs `work` on at most `steps` of what is left.
     pub(crate) fn share<T>(&self, steps: u64, work: impl FnOnce(&Budget<'_>) -> T) -> T {
         let steps = steps.min(self.left());
-        let part = Budget::new(steps, self.poll);
+        let part = self.apart(steps);
         let outcome = work(&part);
         _ = self.spend(steps - part.left());
         self.has_run_out.set(self.has_run_out() || part.has_run_out());

@@ -44,7 +44,8 @@ pub fn evaluation(
     let (grammar, graphs, mut partitions, deferred) = match &verdict.partitions {
         Some(partitions) => (original.clone(), survey.graphs.clone(), partitions.clone(), vec![]),
         None => {
-            let (partitions, deferred) = lazy::defer(original, &survey.graphs, &budget, poll);
+            let (partitions, deferred) =
+                lazy::defer(original, &survey.graphs, verdict.conflict.as_ref(), &budget, poll);
             let grammar = lazy::apply(original, &deferred);
             let graphs = Graphs::new(&grammar);
             (Arc::new(grammar), Arc::new(graphs), partitions, deferred)

@@ -1,7 +1,7 @@
 //! Chooses the dependencies to leave to lazy evaluation, so that the rest has plans.
 //!
 //! The fewest is a feedback arc set, which is NP-hard, so this is greedy. It cuts cycles in the
-//! productions where they close, trades several such cuts for one that their cycles share, cuts
+//! productions where they close, trades many such cuts for fewer that their cycles share, cuts
 //! what keeps the rest from being scheduled, and puts back each cut that turns out needless. When
 //! the budget runs out it stops improving, and cuts whatever stands against its partitions.
 
@@ -34,6 +34,7 @@ struct Cutter<'a> {
 pub(crate) fn defer(
     grammar: &Grammar,
     whole: &Graphs,
+    known: Option<&Conflict>,
     budget: &Budget<'_>,
     poll: &dyn Fn(),
 ) -> (Partitions, Vec<Dependency>) {
@@ -41,7 +42,7 @@ pub(crate) fn defer(
     let mut cutter =
         Cutter { grammar, whole, graphs, cuts: vec![], entries: vec![], budget, workspace };
     cutter.cut_cycles(poll);
-    let partitions = cutter.cut_conflicts().unwrap_or_else(|OutOfBudget| cutter.guess(poll));
+    let partitions = cutter.cut_conflicts(known).unwrap_or_else(|OutOfBudget| cutter.guess(poll));
     cutter.fit(&partitions, poll);
     cutter.cuts.sort_unstable();
     let deferred = cutter.cuts.iter().map(|&(id, edge)| {
@@ -288,8 +289,10 @@ impl Cutter<'_> {
     }
 
     /// Cuts until some partitions admit plans.
-    fn cut_conflicts(&mut self) -> Result<Partitions, OutOfBudget> {
+    fn cut_conflicts(&mut self, known: Option<&Conflict>) -> Result<Partitions, OutOfBudget> {
         let for_cycles = self.cuts.len();
+        // Finding it again could take more than this budget.
+        known.map_or(Ok(()), |conflict| self.withdraw_demand(conflict))?;
         let mut partitions = loop {
             match schedule(self.grammar, &self.graphs, self.budget)? {
                 Scheduling::Found(partitions) => break partitions,

@@ -38,7 +38,7 @@ pub use ag_grammar::Timing;
 
 pub use crate::arrange::arrange;
 pub use crate::budget::{Budget, OutOfBudget};
-pub use crate::circularity::{Cycle, Reality, Witness, WitnessNode};
+pub use crate::circularity::{Cycle, Reality, Witness, WitnessNode, cycle_in_smallest_tree};
 pub use crate::closure::Relations;
 pub use crate::compatible::compatible_orders;
 pub use crate::evaluation::{Evaluation, evaluation};

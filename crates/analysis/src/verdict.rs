@@ -11,7 +11,7 @@ use crate::{Budget, Conflict, Cycle, OutOfBudget, Reality, Survey, circularity};
 pub enum Effort {
     /// A few times the cost of the survey.
     Quick,
-    /// About a second, and more for a very large grammar.
+    /// A fraction of a second, and more for a very large grammar.
     Full,
 }
 

@@ -55,7 +55,7 @@ impl Finder<'_> {
 
 /// The attributes by which a real cycle enters subtrees.
 fn entries(grammar: &Grammar, cycle: &Cycle) -> impl Iterator<Item = AttributeId> {
-    let counts = !cycle.is_direct && matches!(cycle.reality, Reality::Real(_));
+    let counts = !cycle.is_direct && cycle.witness().is_some();
     let read = cycle.path.iter().filter(move |_| counts).filter_map(|it| it.first.attribute());
     read.filter(|&attribute| grammar.attributes[attribute].kind == Kind::Inherited)
 }

@@ -21,16 +21,15 @@ use crate::graph::Graphs;
 use crate::survey::Suspicion;
 use crate::{Budget, OutOfBudget};
 
-/// For the second run, which only makes the witness smaller.
-const STEPS_TO_SHRINK: u64 = 200_000;
-
-/// A subtree whose top production has a cycle at one of the sites.
+/// A subtree whose top production has a cycle at one of the sites. A second run, of
+/// `steps_to_shrink`, seeks the smallest.
 pub(super) fn cyclic_tree(
     grammar: &Grammar,
     graphs: &Graphs,
     suspicion: &Suspicion,
     sites: &[Site],
     trees: &mut Trees<'_>,
+    steps_to_shrink: u64,
     budget: &Budget<'_>,
 ) -> Result<Option<usize>, OutOfBudget> {
     let edges = Descent::new(grammar, graphs, suspicion, sites, budget)?.edges;
@@ -47,7 +46,7 @@ pub(super) fn cyclic_tree(
             .run(budget)
     };
     let Some(first) = run(Aim::Decide, budget)? else { return Ok(None) };
-    let smallest = run(Aim::Smallest, &Budget::new(STEPS_TO_SHRINK, &|| ()));
+    let smallest = run(Aim::Smallest, &budget.apart(steps_to_shrink));
     Ok(smallest.ok().flatten().or(Some(first)))
 }
 

@@ -23,11 +23,13 @@ use crate::closure::Flow;
 use crate::digraph::Workspace;
 use crate::graph::Graphs;
 use crate::partition::{Hop, MANY_TRIES, hops};
-use crate::survey::Suspicion;
-use crate::{Budget, Dependency, OutOfBudget};
+use crate::survey::{Standing, Suspicion};
+use crate::{Budget, Dependency, Effort, OutOfBudget, Survey, Verdict};
 
 /// More than anyone would read.
 const MOST_CYCLES: usize = 200;
+/// For making the witness of one cycle smaller, while a typist waits.
+const STEPS_TO_SHRINK: u64 = 200_000;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Cycle {
@@ -70,9 +72,7 @@ pub(crate) fn cycles(
     suspicion: &Suspicion,
     budget: &Budget<'_>,
 ) -> Vec<Cycle> {
-    let trees = Trees::new(grammar, &suspicion.useful);
-    let workspace = Workspace::default();
-    let mut finder = Finder { grammar, graphs, suspicion, budget, trees, workspace };
+    let mut finder = Finder::new(grammar, graphs, suspicion, budget);
     let mut cycles = finder.direct_cycles();
     cycles.extend(finder.induced_cycles());
     // Out of budget, the cycles found so far still stand.
@@ -88,12 +88,43 @@ pub(crate) fn cycles(
     distinct(cycles)
 }
 
+/// A cycle in the smallest tree that has any, budget permitting. It can be longer than those of
+/// the verdict, which are the shortest. `None` unless the grammar is known to be circular.
+pub fn cycle_in_smallest_tree(
+    grammar: &Grammar,
+    survey: &Survey,
+    verdict: &Verdict,
+    poll: &dyn Fn(),
+) -> Option<Cycle> {
+    let Standing::Suspect(suspicion) = &survey.standing else { return None };
+    let known = Cycle::in_smallest_tree(&verdict.cycles)?;
+    let steps = 4 * Effort::Quick.steps(survey);
+    let budget = Budget::new(steps, poll);
+    let mut sites = sites_in(&survey.graphs, &suspicion.summaries, &suspicion.cyclic);
+    sites.retain(|site| !site.entries.is_empty());
+    let found =
+        Finder::new(grammar, &survey.graphs, suspicion, &budget).search_trees(&sites, steps);
+    Cycle::in_smallest_tree([known].into_iter().chain(found.iter().flatten())).cloned()
+}
+
+impl Cycle {
+    pub fn witness(&self) -> Option<&Witness> {
+        if let Reality::Real(witness) = &self.reality { Some(witness) } else { None }
+    }
+
+    /// Among those that are real.
+    pub fn in_smallest_tree<'a>(cycles: impl IntoIterator<Item = &'a Cycle>) -> Option<&'a Cycle> {
+        let sizes = cycles.into_iter().filter_map(|cycle| Some((cycle, cycle.witness()?.size)));
+        sizes.min_by_key(|&(_, size)| size).map(|(cycle, _)| cycle)
+    }
+}
+
 /// Cycles through one dependency have one cure, so the first stands for the others.
 fn distinct(cycles: Vec<Cycle>) -> Vec<Cycle> {
     let mut kept: Vec<Cycle> = vec![];
     let mut owners: FxHashMap<Dependency, usize> = FxHashMap::default();
     for cycle in cycles {
-        let is_real = |cycle: &Cycle| matches!(cycle.reality, Reality::Real(_));
+        let is_real = |cycle: &Cycle| cycle.witness().is_some();
         match cycle.path.iter().find_map(|dependency| owners.get(dependency)) {
             Some(&owner) if is_real(&kept[owner]) != is_real(&cycle) => {}
             Some(&owner) => {
@@ -114,7 +145,17 @@ fn distinct(cycles: Vec<Cycle>) -> Vec<Cycle> {
     kept
 }
 
-impl Finder<'_> {
+impl<'a> Finder<'a> {
+    fn new(
+        grammar: &'a Grammar,
+        graphs: &'a Graphs,
+        suspicion: &'a Suspicion,
+        budget: &'a Budget<'a>,
+    ) -> Finder<'a> {
+        let (trees, workspace) = (Trees::new(grammar, &suspicion.useful), Workspace::default());
+        Finder { grammar, graphs, suspicion, budget, trees, workspace }
+    }
+
     fn direct_cycles(&mut self) -> Vec<Cycle> {
         let useful = &self.suspicion.useful;
         let useless = useful.indices().filter(|&id| !useful[id]);
@@ -164,7 +205,7 @@ impl Finder<'_> {
             }
         }
         for (sites, cycle) in doubtful {
-            cycles.push(match self.search_trees(sites) {
+            cycles.push(match self.search_trees(sites, STEPS_TO_SHRINK) {
                 Ok(Some(real)) => Cycle { also_in: cycle.also_in, ..real },
                 Ok(None) => Cycle { reality: Reality::Apparent, ..cycle },
                 Err(OutOfBudget) => cycle,
@@ -174,9 +215,21 @@ impl Finder<'_> {
     }
 
     /// The cycle as it is in the smallest tree that Knuth's test finds, if any tree has it.
-    fn search_trees(&mut self, sites: &[Site]) -> Result<Option<Cycle>, OutOfBudget> {
+    fn search_trees(
+        &mut self,
+        sites: &[Site],
+        steps_to_shrink: u64,
+    ) -> Result<Option<Cycle>, OutOfBudget> {
         let Finder { grammar, graphs, suspicion, budget, .. } = *self;
-        let found = knuth::cyclic_tree(grammar, graphs, suspicion, sites, &mut self.trees, budget)?;
+        let found = knuth::cyclic_tree(
+            grammar,
+            graphs,
+            suspicion,
+            sites,
+            &mut self.trees,
+            steps_to_shrink,
+            budget,
+        )?;
         let Some(top) = found else { return Ok(None) };
         let nodes = self.trees.nodes_under(top);
         let top = nodes.len() - 1;

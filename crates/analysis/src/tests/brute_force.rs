@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ag_grammar::{AttributeId, Grammar, Kind, Occurrence, Place, ProductionId, SymbolId};
-use ag_testkit::dependencies;
+use ag_testkit::{Tree, dependencies};
 
 use crate::{Direction, Partition, Plan, Step, Visit};
 
@@ -107,6 +107,28 @@ pub(super) fn fits_kastens(grammar: &Grammar, ds: &Pairs, partitions: &[Partitio
     }
     let mut all = grammar.productions.indices().flat_map(|id| pasted(grammar, id, &completed, 0));
     all.all(|(first, then)| first != then)
+}
+
+/// Every tree under a root with at most `size` nodes.
+pub(super) fn trees(grammar: &Grammar, size: usize) -> Vec<Tree> {
+    grammar.roots.iter().flat_map(|&root| subtrees(grammar, root, size)).collect()
+}
+
+fn subtrees(grammar: &Grammar, symbol: SymbolId, size: usize) -> Vec<Tree> {
+    let own = grammar.symbols[symbol].productions.iter().filter(|_| size > 0);
+    let all = own.flat_map(|&production| {
+        let bare = vec![Tree { production, children: vec![] }];
+        grammar.productions[production].children.iter().fold(bare, |trees, child| {
+            let longer = trees.iter().flat_map(|tree| {
+                subtrees(grammar, child.symbol, size - tree.size()).into_iter().map(|next| Tree {
+                    production,
+                    children: [&tree.children[..], &[next]].concat(),
+                })
+            });
+            longer.collect()
+        })
+    });
+    all.collect()
 }
 
 /// Every way to deal a symbol's attributes into visits, but those with a needless visit.

@@ -34,7 +34,9 @@ fn many_permutations_leave_circularity_unknown_and_still_get_plans() {
 
 #[test]
 fn few_pigeons_have_a_conflict() {
-    assert!(Analysis::of(&hard::pigeons(3)).verdict.conflict.is_some());
+    let it = Analysis::of(&hard::pigeons(3));
+    assert!(it.verdict.conflict.is_some());
+    assert_eq!(it.check_plans().deferred.len(), 1);
 }
 
 #[test]

@@ -11,7 +11,8 @@ use ag_grammar::{Class, Grammar, Occurrence, Ordering, Place, ProductionId};
 use ag_testkit::Tree;
 
 use crate::{
-    Effort, Evaluation, Reality, Survey, Verdict, Witness, arrange, decide, evaluation, survey,
+    Cycle, Effort, Evaluation, Reality, Survey, Verdict, Witness, arrange, cycle_in_smallest_tree,
+    decide, evaluation, survey,
 };
 
 struct Analysis {
@@ -49,10 +50,14 @@ impl Analysis {
         evaluation
     }
 
+    fn smallest(&self) -> Option<Cycle> {
+        cycle_in_smallest_tree(&self.grammar, &self.survey, &self.verdict, &|| ())
+    }
+
     /// Each is a tree under a root, with a cycle, through the very instances of its path.
     fn check_witnesses(&self) {
         let grammar = &*self.grammar;
-        for cycle in &self.verdict.cycles {
+        for cycle in self.verdict.cycles.iter().chain(&self.smallest()) {
             let Reality::Real(witness) = &cycle.reality else { continue };
             let production = |node: usize| &grammar.productions[witness.nodes[node].production];
             assert!(grammar.roots.contains(&production(witness.root()).lhs));

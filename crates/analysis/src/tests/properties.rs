@@ -7,7 +7,7 @@ use ag_testkit::{Mode, Rng, Shape, for_seeds, is_circular, random_grammar, rando
 
 use super::{Analysis, brute_force};
 use crate::scheduling::{Scheduling, solve_alone};
-use crate::{Direction, Order, Partition, Reality, lazy, passes};
+use crate::{Cycle, Direction, Order, Partition, Reality, lazy, passes};
 
 /// Half have every feature, and half are in normal form, where the rare classes are less rare.
 fn for_grammars(seeds: u32, modes: &[Mode], mut property: impl FnMut(&mut Rng, Analysis)) {
@@ -88,6 +88,21 @@ fn every_witness_has_its_cycle() {
         induced += it.verdict.cycles.iter().filter(|cycle| !cycle.is_direct).count();
     });
     assert!(induced > 100, "{induced}");
+}
+
+#[test]
+fn no_tree_with_a_cycle_is_smaller_than_the_smallest_witness() {
+    const LARGEST: usize = 6;
+    let mut improved = 0;
+    for_grammars(600, &[Mode::Any], |_, it| {
+        let size = |cycle: &Cycle| cycle.witness().unwrap().size as usize;
+        let Some(found) = it.smallest().as_ref().map(size) else { return };
+        let trees = brute_force::trees(&it.grammar, LARGEST.min(found - 1));
+        assert_eq!(trees.iter().find(|tree| tree.is_cyclic(&it.grammar)), None);
+        improved +=
+            usize::from(Cycle::in_smallest_tree(&it.verdict.cycles).map(size) > Some(found));
+    });
+    assert!(improved > 0);
 }
 
 /// One dependency more than a barely noncircular grammar has is where paths exclude one another.

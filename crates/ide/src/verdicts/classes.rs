@@ -1,6 +1,6 @@
 //! The strongest class of a grammar, and why it is in no other.
 
-use ag_analysis::{Dependency, Direction, Reality, Verdict};
+use ag_analysis::{Cycle, Dependency, Direction, Reality, Verdict};
 use ag_frontend::{Anchor, FileId, Origin};
 use ag_grammar::{Class, Kind, Occurrence};
 
@@ -113,7 +113,7 @@ pub(super) fn against(view: View<'_>, direction: Direction, dependency: Dependen
 }
 
 fn cycle(view: View<'_>, verdict: &Verdict) -> Option<(String, Anchor)> {
-    let cycle = verdict.cycles.first()?;
+    let cycle = Cycle::in_smallest_tree(&verdict.cycles).or(verdict.cycles.first())?;
     let (subject, anchor) = path::headline(view, cycle.production, &cycle.path);
     let merged = "once the productions of each symbol are merged";
     let text = match &cycle.reality {

@@ -1,14 +1,13 @@
 //! The classes, cycles and passes of a grammar, as plain text for a terminal.
 
-use ag_analysis::{Direction, PassAssignment, Reality, Unbounded};
+use ag_analysis::{Direction, PassAssignment, Unbounded, cycle_in_smallest_tree};
 
 use super::{classes, path, witness, words};
 use crate::Effort;
 use crate::view::View;
 
 const WIDTH: usize = 100;
-const MOST_CYCLES: usize = 10;
-const MOST_DEFERRED: usize = 50;
+const MOST_LISTED: usize = 50;
 
 impl View<'_> {
     /// Sections with a blank line between them, and a line end after the last.
@@ -16,7 +15,8 @@ impl View<'_> {
         let summary = self.class_summary(Effort::Full);
         let mut lines = vec![format!("Class: {}", summary.class)];
         lines.extend(wrap("  ", "  ", &summary.detail));
-        let sections = [lines, class_table(*self), cycles(*self), deferred(*self), passes(*self)];
+        let sections =
+            [lines, class_table(*self), smallest_cycle(*self), deferred(*self), passes(*self)];
         let sections = sections.into_iter().filter(|lines| !lines.is_empty());
         sections.map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
     }
@@ -36,26 +36,26 @@ fn class_table(view: View<'_>) -> Vec<String> {
     lines
 }
 
-fn cycles(view: View<'_>) -> Vec<String> {
-    let real = view.verdict().cycles.iter().filter_map(|cycle| match &cycle.reality {
-        Reality::Real(tree) => Some((cycle, tree)),
-        _ => None,
-    });
-    let real: Vec<_> = real.collect();
-    let mut lines = vec![];
-    for &(cycle, tree) in real.iter().take(MOST_CYCLES) {
-        let (term, instances) = witness::instances(view, cycle, tree);
-        lines.extend(wrap("  in ", "     ", &term));
-        lines.extend(wrap("    ", "    ", &instances.join(" needs ")));
-    }
-    titled("Cycles", lines, real.len().saturating_sub(MOST_CYCLES))
+fn smallest_cycle(view: View<'_>) -> Vec<String> {
+    let poll = || view.db.unwind_if_revision_cancelled();
+    let found = cycle_in_smallest_tree(view.grammar, view.survey(), view.verdict(), &poll);
+    let Some((cycle, tree)) = found.as_ref().and_then(|it| Some((it, it.witness()?))) else {
+        return vec![];
+    };
+    let (term, instances) = witness::instances(view, cycle, tree);
+    let mut lines = wrap("  ", "    ", &term);
+    lines.extend(witness::input(view, tree).map(|input| format!("  for {input}")));
+    let mut path = instances[..instances.len().min(MOST_LISTED)].join(" needs ");
+    path.extend((instances.len() > MOST_LISTED).then_some(" …"));
+    lines.extend(wrap("  ", "    ", &path));
+    titled("Smallest tree found with a cycle", lines, 0)
 }
 
 fn deferred(view: View<'_>) -> Vec<String> {
     let deferred = &view.evaluation().deferred;
-    let shown = deferred.iter().take(MOST_DEFERRED);
+    let shown = deferred.iter().take(MOST_LISTED);
     let lines = shown.flat_map(|&it| wrap("  ", "    ", &path::sentence(view, it)));
-    let more = deferred.len().saturating_sub(MOST_DEFERRED);
+    let more = deferred.len().saturating_sub(MOST_LISTED);
     titled("Treated as lazy, so that the rest has provisional plans", lines.collect(), more)
 }
 

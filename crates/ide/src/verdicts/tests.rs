@@ -402,23 +402,24 @@ fn the_report_follows_a_cycle_through_its_instances() {
     check_text(
         DEEP,
         expect![[r#"
-        Class: circular
-          `X.i` depends on itself in the tree top(wrap(echo)), the input `( e )`.
+            Class: circular
+              `X.i` depends on itself in the tree top(wrap(echo)), the input `( e )`.
 
-          S-attributed            no       `X.i` is inherited
-          L-attributed            no       in `top`, `X.i` needs `X.s`, a result of the same child
-          ordered                 no       `X.i` depends on itself in the tree top(wrap(echo)), the input
-                                           `( e )`
-          partitioned             no       likewise
-          absolutely noncircular  no       likewise
-          noncircular             no       likewise
+              S-attributed            no       `X.i` is inherited
+              L-attributed            no       in `top`, `X.i` needs `X.s`, a result of the same child
+              ordered                 no       `X.i` depends on itself in the tree top(wrap(echo)), the input
+                                               `( e )`
+              partitioned             no       likewise
+              absolutely noncircular  no       likewise
+              noncircular             no       likewise
 
-        Cycles
-          in top(wrap#1(echo#2))
-            `X.i`#1 needs `X.s`#1 needs `Y.s`#2 needs `Y.i`#2 needs `X.i`#1
+            Smallest tree found with a cycle
+              top(wrap#1(echo#2))
+              for the input `( e )`
+              `X.i`#1 needs `X.s`#1 needs `Y.s`#2 needs `Y.i`#2 needs `X.i`#1
 
-        Treated as lazy, so that the rest has provisional plans
-          in `top`, `X.i` needs `X.s`
-    "#]],
+            Treated as lazy, so that the rest has provisional plans
+              in `top`, `X.i` needs `X.s`
+        "#]],
     );
 }

@@ -18,11 +18,7 @@ const MOST_NODES: u64 = 10_000;
 /// "top(wrap(echo)), the input `( e )`".
 pub(super) fn describe(view: View<'_>, witness: &Witness) -> String {
     let term = term(view, witness, &FxHashMap::default());
-    match input(view, witness).as_deref() {
-        None => term,
-        Some("") => format!("{term}, the empty input"),
-        Some(input) => format!("{term}, the input `{input}`"),
-    }
+    input(view, witness).map_or_else(|| term.clone(), |input| format!("{term}, {input}"))
 }
 
 /// The tree with a number on each node that the cycle passes, and the cycle's attribute instances
@@ -80,7 +76,7 @@ fn term(view: View<'_>, witness: &Witness, numbers: &FxHashMap<usize, usize>) ->
 }
 
 /// `None` where the notation has no concrete syntax, or the input is too long to show.
-fn input(view: View<'_>, witness: &Witness) -> Option<String> {
+pub(super) fn input(view: View<'_>, witness: &Witness) -> Option<String> {
     let pieces = |node: usize| {
         let sample = view.map.productions[witness.nodes[node].production].sample.as_ref()?;
         Some(sample.iter().rev().map(move |piece| (node, piece)))
@@ -96,5 +92,8 @@ fn input(view: View<'_>, witness: &Witness) -> Option<String> {
             }
         }
     }
-    Some(tokens.join(" ").replace('\n', "\\n")).filter(|input| input.len() <= LONGEST)
+    match tokens.join(" ").replace('\n', "\\n") {
+        input if input.is_empty() => Some("the empty input".to_owned()),
+        input => (input.len() <= LONGEST).then(|| format!("the input `{input}`")),
+    }
 }
