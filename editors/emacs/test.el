@@ -23,6 +23,11 @@
               (string-match-p "depends on itself" (flymake-diagnostic-text diagnostic)))
             (flymake-diagnostics)))
 
+;; A busy machine may be slow to answer, and eglot drops hovers for a buffer that is not shown.
+(setq jsonrpc-default-request-timeout 120
+      eglot-connect-timeout 120)
+(switch-to-buffer (current-buffer))
+
 ;; Eglot starts after the command that opened the file.
 (run-hooks 'post-command-hook)
 (test-wait-for "the server" #'eglot-managed-p)
@@ -41,7 +46,9 @@
                       nil))
   (test-wait-for "the hover" (lambda () (string-match-p "stack" shown))))
 
-(let ((completing-read-function (lambda (&rest _) "Show visit sequence")))
+;; Without a key as the last event, eglot would open a menu for the mouse.
+(let ((last-nonmenu-event ?a)
+      (completing-read-function (lambda (&rest _) "Show visit sequence")))
   (call-interactively #'eglot-code-actions))
 (with-current-buffer "*visit sequence*"
   (goto-char (point-min))

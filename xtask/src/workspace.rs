@@ -21,6 +21,9 @@ pub(crate) struct Server {
     /// Use this ag-analyzer binary instead of making a release build
     #[arg(long, value_name = "PATH")]
     server: Option<PathBuf>,
+    /// Make a debug build, which is quicker to make
+    #[arg(long, conflicts_with = "server")]
+    debug: bool,
 }
 
 impl Server {
@@ -32,8 +35,10 @@ impl Server {
         }
         // Cargo says where the binary is: the target folder can be moved in several ways.
         let format = "--message-format=json-render-diagnostics";
+        let release = (!self.debug).then_some("--release");
         let messages =
-            cmd!(shell, "cargo build --release --locked --package ag-analyzer {format}").read()?;
+            cmd!(shell, "cargo build {release...} --locked --package ag-analyzer {format}")
+                .read()?;
         messages
             .lines()
             .filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok())

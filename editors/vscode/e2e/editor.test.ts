@@ -81,10 +81,47 @@ step("a typed cycle gets a squiggle, which goes with it", async () => {
 step("a grammar that is not ordered says so", async () => {
   await code.open("type3.agr");
   await squiggles("warning").first().waitFor();
-  await code.command("Problems: Focus on Problems View");
-  await shows(code.page.locator(".markers-panel"), /not-ordered/);
+  await shows(await code.problems("type3.agr"), /not-ordered/);
   await code.screenshot("not-ordered");
-  await code.command("View: Toggle Panel Visibility");
+});
+
+step("a cycle across two files leads from one to the other, and undo ends it", async () => {
+  await code.open("Repmin.ag");
+  await shows(code.statusBar, /ordered/);
+  await code.goTo("lhs.min  = @value|");
+  await code.type(" + @lhs.least");
+  await shows(code.statusBar, /circular/);
+  const rows = await code.problems("Syntax.ag");
+  await shows(rows, /^Syntax\.ag.*Tree\.least. depends on itself.*Repmin\.ag\[Ln 12/s);
+  await code.screenshot("cycle-across-files");
+  await rows.getByText("depends on itself").click();
+  await code.cursorIsAt("Syntax.ag", 10);
+  await code.press("ArrowDown");
+  await code.press("Enter");
+  await code.cursorIsAt("Repmin.ag", 12);
+
+  await code.undoAll();
+  await shows(code.statusBar, /ordered/);
+});
+
+step("completion, quick fixes, lenses and hints reach the editor", async () => {
+  await code.open("kastens-stack.agr");
+  await code.goTo("f4(Y2.|b)");
+  await code.completion(/b.*d/s);
+  await code.screenshot("completion");
+
+  await code.goTo("Y.d = f7(Y.c)|");
+  await code.press("Backspace", "Y.d = f7(Y.c)".length);
+  await code.goTo("p|3:");
+  await code.codeAction(/^Add/);
+  await shows(lines(0), /Y\.d = (?!f7)/);
+
+  await code.group(0).locator(".codelens-decoration").getByText(/^Y: /).click();
+  await shows(lines(1), /^p2/);
+  await code.configure({ "ag-analyzer.inlayHints.storage": true });
+  await shows(lines(0), /Y\.a.*variable/);
+  await code.screenshot("hints");
+  await code.configure({});
 });
 
 step("hovers name the storage", async () => {
@@ -99,7 +136,7 @@ step("hovers name the storage", async () => {
   await code.hover(/VISIT/);
   await code.screenshot("hover-production");
   await code.open("Repmin.ag");
-  await code.goTo("tree.|least");
+  await code.goTo("@lhs.|least");
   await code.hover(/Tree\.least.*inherited/s);
   await code.screenshot("hover-uuag");
 });
@@ -125,9 +162,9 @@ step("pictures follow the cursor and edits, and lead to the source", async () =>
   await photographPicture("production");
 
   await link("Y2.c").click();
-  await shows(code.statusBar, /Ln 9, Col 7 \(4 selected\)/);
+  await code.cursorIsAt("kastens-stack.agr", 9);
   await link("Y1.d").press("Enter");
-  await shows(code.statusBar, /Ln 10, Col 7 \(4 selected\)/);
+  await code.cursorIsAt("kastens-stack.agr", 10);
 
   await link("Y1.d").press("2");
   await shows(title(), /DS\(Y\)/);
@@ -158,6 +195,25 @@ step("the witness tree can be exported", async () => {
   await eventually(() => assert.match(fs.readFileSync(file, "utf8"), /<svg.*echo.*<\/svg>/s));
 });
 
+step("a large production is drawn around the chosen attribute", async () => {
+  const names = Array.from({ length: 40 }, (_, index) => `value${index}x`);
+  const rules = (rule: (name: string) => string) => `{\n${names.map(rule).join("\n")}\n}`;
+  const productions = [
+    `top: S -> A B ${rules((it) => `S.${it} = A.${it} + B.${it}`)}`,
+    ...["A", "B"].map((symbol) => `${symbol} -> "x" ${rules((it) => `${symbol}.${it} = 1`)}`),
+  ];
+  fs.writeFileSync(path.join(session.folder, "large.agr"), productions.join("\n"));
+  await code.open("large.agr");
+  await code.goTo("S.|value7x");
+  await showPictures(/^top/);
+  await shows(code.panel.locator(".note"), /3 of 120 .* S\.value7x/);
+  await code.panel.getByRole("combobox").selectOption("B.value9x");
+  await link("S.value9x").waitFor();
+  await code.panel.getByRole("checkbox").check();
+  await count(code.panel.locator(".node.link"), 123);
+  await photographPicture("large");
+});
+
 step("markup in a grammar stays text", async () => {
   const terminal = String.raw`'<b>&lt;\\N"]</b>'`;
   fs.writeFileSync(path.join(session.folder, "markup.agr"), `p: S -> ${terminal} { S.v = 1 }\n`);
@@ -165,6 +221,11 @@ step("markup in a grammar stays text", async () => {
   await showPictures(/<b>&lt;/);
   await shows(code.panel.locator("svg text"), /<b>&lt;\\+N\\?"]<\/b>/);
   await count(code.panel.locator("b"), 0);
+  const runsInline = await code.panel.locator("body").evaluate((body) => {
+    body.appendChild(document.createElement("script")).append("document.body.id = 'ran'");
+    return body.id === "ran";
+  });
+  assert.equal(runsInline, false);
 });
 
 step("UUAG and LIDO are highlighted, checked and drawn", async () => {
@@ -192,15 +253,14 @@ step("UUAG and LIDO are highlighted, checked and drawn", async () => {
 step("a missing server is reported, and the log and a restart work", async () => {
   await code.open("calculator.agr");
   await shows(code.statusBar, /S-attributed/);
-  session.configure({ "ag-analyzer.server.path": path.join(session.folder, "missing") });
+  await code.configure({ "ag-analyzer.server.path": path.join(session.folder, "missing") });
   await shows(code.page.locator(".notifications-toasts"), /there is no program there/);
   await code.screenshot("missing-server");
 
-  session.configure({});
+  await code.configure({});
   await shows(code.statusBar, /S-attributed/);
   await code.command("ag-analyzer: Restart Server");
   await code.command("ag-analyzer: Show Log");
   await shows(code.page.locator(".panel .view-line"), /(Starting.*){3}/s);
   await shows(code.statusBar, /S-attributed/);
-  await code.command("View: Toggle Panel Visibility");
 });

@@ -62,7 +62,9 @@ export class Session {
   private browser: Browser | undefined;
 
   async start(): Promise<Workbench> {
-    this.configure({});
+    const user = path.join(this.home, "data", "User");
+    fs.mkdirSync(user, { recursive: true });
+    fs.writeFileSync(path.join(user, "settings.json"), JSON.stringify(settings));
     const address = await this.startCodeServer();
     this.browser = await chromium.launch({
       executablePath: findChromium(),
@@ -84,13 +86,6 @@ export class Session {
     const workbench = new Workbench(page, this.folder, this.output);
     await workbench.settle();
     return workbench;
-  }
-
-  /** Writes the user's settings. */
-  configure(own: Record<string, unknown>): void {
-    const user = path.join(this.home, "data", "User");
-    fs.mkdirSync(user, { recursive: true });
-    fs.writeFileSync(path.join(user, "settings.json"), JSON.stringify({ ...settings, ...own }));
   }
 
   async stop(): Promise<void> {

@@ -101,6 +101,7 @@ export class Workbench {
       assert.equal(await tabs.count(), 0);
     });
     await this.command("Notifications: Clear All Notifications");
+    if (await this.page.locator(".part.panel").isVisible()) await this.command("View: Hide Panel");
   }
 
   /** Puts the cursor at the `|` of some text of the file last opened, as that is on disk. */
@@ -126,6 +127,16 @@ export class Workbench {
 
   async press(key: string, times = 1): Promise<void> {
     for (let count = 0; count < times; count++) await this.page.keyboard.press(key);
+  }
+
+  /** Undoes the edits of the file in the first column, back to its saved text. */
+  async undoAll(): Promise<void> {
+    const tab = this.group(0).locator(".tab.active");
+    await eventually(async () => {
+      await tab.click(attempt);
+      await this.press("Control+z");
+      assert.doesNotMatch((await tab.getAttribute("class")) ?? "", /dirty/);
+    });
   }
 
   /** Presses a key that opens a widget until the widget has the text, and returns it. */
@@ -162,6 +173,37 @@ export class Workbench {
     await this.press("Enter");
   }
 
+  /** Replaces the workspace's settings, through their editor. */
+  async configure(settings: Record<string, unknown>): Promise<void> {
+    const [file, text] = [path.join(this.folder, ".vscode", "settings.json"), JSON.stringify(settings)];
+    const editor = this.page.locator('.monaco-editor[data-uri$="settings.json"]');
+    await eventually(async () => {
+      await this.command("Preferences: Open Workspace Settings (JSON)");
+      await editor.and(this.page.locator(".focused")).waitFor(attempt);
+      await this.press("Control+a");
+      await this.press("Delete");
+      await this.page.keyboard.insertText(text);
+      await this.command("File: Save");
+      await this.page.locator(".tab.active.dirty", { hasText: "settings.json" }).waitFor({ state: "detached", ...attempt });
+      assert.equal(fs.readFileSync(file, "utf8"), text);
+    });
+    await this.command("View: Close Editor");
+    await editor.waitFor({ state: "detached" });
+  }
+
+  /** The rows of the problems view that pass a filter. */
+  async problems(filter: string): Promise<Locator> {
+    await this.command("Problems: Focus on Problems View");
+    await this.page.locator(".part.panel .viewpane-filter input").fill(filter);
+    return this.page.locator(".markers-panel .monaco-list-row");
+  }
+
+  /** Waits until the editor in the first column has its cursor on a line of a file. */
+  async cursorIsAt(file: string, line: number): Promise<void> {
+    const editor = this.group(0).locator(`.monaco-editor[data-uri$="${file}"]`);
+    await shows(editor.locator(".active-line-number"), new RegExp(`^${line}$`));
+  }
+
   /** Answers the dialog that asks where to save. */
   async saveAs(file: string): Promise<void> {
     const dialog = this.page.locator(".quick-input-widget");
@@ -182,6 +224,6 @@ export class Workbench {
   }
 
   async screenshot(name: string): Promise<void> {
-    await this.page.screenshot({ path: path.join(this.output, `${name}.png`) });
+    await this.page.screenshot({ path: path.join(this.output, `${name}.png`), animations: "disabled" });
   }
 }

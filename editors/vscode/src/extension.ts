@@ -3,7 +3,7 @@ import * as vscode from "vscode";
 import { Pictures } from "./pictures";
 import type { Place } from "./protocol";
 import { RunView } from "./run";
-import { isGrammar, Server } from "./server";
+import { grammarEditor, Server } from "./server";
 import { showStatus } from "./status";
 import { VisitSequences } from "./visits";
 
@@ -13,13 +13,9 @@ function command(name: string, run: (...args: never[]) => unknown): vscode.Dispo
   return vscode.commands.registerCommand(`ag-analyzer.${name}`, run);
 }
 
-/** A command on the grammar that has the keyboard, or else on one that is in sight. */
 function grammarCommand(name: string, run: (editor: vscode.TextEditor) => unknown) {
   return command(name, () => {
-    const { activeTextEditor, visibleTextEditors } = vscode.window;
-    const editor = [activeTextEditor, ...visibleTextEditors].find(
-      (editor) => editor && isGrammar(editor.document),
-    );
+    const editor = grammarEditor();
     if (editor) return run(editor);
     void vscode.window.showInformationMessage("Open an attribute grammar first.");
   });

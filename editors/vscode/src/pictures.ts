@@ -8,6 +8,11 @@ import { isDark, openPanel, reveal, saveSvg, toRange } from "./panel";
 import * as protocol from "./protocol";
 import { isGrammar, type Server } from "./server";
 
+function cursorOf({ document, selection }: vscode.TextEditor) {
+  const { line, character } = selection.active;
+  return { textDocument: { uri: document.uri.toString() }, position: { line, character } };
+}
+
 export class Pictures {
   private static current: Pictures | undefined;
   private readonly panel: vscode.WebviewPanel;
@@ -27,8 +32,7 @@ export class Pictures {
     private readonly server: Server,
     editor: vscode.TextEditor,
   ) {
-    const textDocument = { uri: editor.document.uri.toString() };
-    this.params = { textDocument, kind: "production", dark: isDark(), all: false };
+    this.params = { ...cursorOf(editor), kind: "production", dark: isDark(), all: false };
     this.panel = openPanel(extension, "pictures", "Pictures");
     const listeners = vscode.Disposable.from(
       server.onDidChange(this.refresh),
@@ -48,9 +52,7 @@ export class Pictures {
     if (!editor || editor !== vscode.window.activeTextEditor || !isGrammar(editor.document)) return;
     if (this.revealed && (this.panel.active || this.revealed.isEqual(editor.selection))) return;
     this.revealed = undefined;
-    const { line, character } = editor.selection.active;
-    const textDocument = { uri: editor.document.uri.toString() };
-    this.update({ textDocument, position: { line, character } });
+    this.update(cursorOf(editor));
   }
 
   private update(change: Partial<protocol.PictureParams>): void {

@@ -25,6 +25,12 @@ export function isGrammar(document: vscode.TextDocument): boolean {
   return vscode.languages.match(selector, document) > 0;
 }
 
+/** The grammar that has the keyboard, or else one that is in sight. */
+export function grammarEditor(): vscode.TextEditor | undefined {
+  const { activeTextEditor, visibleTextEditors } = vscode.window;
+  return [activeTextEditor, ...visibleTextEditors].find((it) => it && isGrammar(it.document));
+}
+
 function settings() {
   const all = vscode.workspace.getConfiguration(section);
   return {

@@ -4,7 +4,7 @@ import * as vscode from "vscode";
 
 import { coalesced } from "./coalesced";
 import * as protocol from "./protocol";
-import { isGrammar, type Server } from "./server";
+import { grammarEditor, type Server } from "./server";
 
 export function showStatus(server: Server): vscode.Disposable {
   const item = vscode.window.createStatusBarItem("class", vscode.StatusBarAlignment.Left);
@@ -17,8 +17,8 @@ export function showStatus(server: Server): vscode.Disposable {
   };
 
   const refresh = coalesced(async () => {
-    const document = vscode.window.activeTextEditor?.document;
-    if (!document || !isGrammar(document)) {
+    const document = grammarEditor()?.document;
+    if (!document) {
       item.hide();
       return;
     }
@@ -39,5 +39,6 @@ export function showStatus(server: Server): vscode.Disposable {
     item,
     server.onDidChange(refresh),
     vscode.window.onDidChangeActiveTextEditor(refresh),
+    vscode.window.onDidChangeVisibleTextEditors(refresh),
   );
 }

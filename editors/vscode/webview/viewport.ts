@@ -5,6 +5,8 @@ import { button, element } from "./dom";
 /** Fitting stops at these scales: below, text cannot be read, and scrolling serves better. */
 const smallestFit = 0.62;
 const largestFit = 1.25;
+/** For content that has to scroll downwards anyway. */
+const scrollingFit = 0.8;
 const zoomStep = 1.25;
 /** Room for a scroll bar. */
 const margin = 16;
@@ -57,11 +59,10 @@ export class Viewport {
     // These two do not count the element's own zoom.
     const { offsetWidth, offsetHeight } = this.content;
     const room = this.element.getBoundingClientRect();
-    const fit = Math.min(
-      (room.width - margin) / offsetWidth,
-      (room.height - margin) / offsetHeight,
-    );
-    return Math.min(largestFit, Math.max(smallestFit, fit || 1));
+    const across = (room.width - margin) / offsetWidth || 1;
+    const whole = Math.min(across, (room.height - margin) / offsetHeight || 1);
+    if (whole >= smallestFit) return Math.min(whole, largestFit);
+    return Math.max(smallestFit, Math.min(across, scrollingFit));
   }
 
   private zoomBy(factor: number): void {

@@ -166,6 +166,7 @@ fn edge_attributes(edge: &Edge, theme: Theme) -> Attributes {
         Line::Branch => {
             list.add("style", "dotted");
             list.add("dir", "none");
+            list.add("penwidth", "1.4");
         }
     }
     if edge.on_cycle {

@@ -3,17 +3,19 @@
 use ag_grammar::AttributeId;
 use rustc_hash::FxHashMap;
 
-use super::figure::{Edge, Figure, Frame, Line, Link, Node};
+use super::figure::{Edge, Figure, Frame, Line, Link, Look, Node};
 use super::focus::{self, MOST_BOXES};
 use super::reduction::reduce;
 use super::subject::{Subject, attribute_name};
+use super::textbook::{self, Side, Site};
 use super::{Drawing, parts};
 use crate::view::View;
 
 /// A symbol with more attributes is drawn around its focus, if it has one.
 const ROOM: usize = 24;
-/// Graphviz takes seconds to place more.
-const MOST_ARROWS: usize = 300;
+/// More attributes than this stand in one list: Graphviz would spread them too wide to read.
+const MOST_FRAMED: usize = 9;
+const MOST_ARROWS: usize = 1000;
 
 pub(super) fn draw(view: View<'_>, subject: Subject, all: bool) -> Drawing {
     let (grammar, evaluation) = (view.grammar, view.evaluation());
@@ -58,6 +60,10 @@ pub(super) fn draw(view: View<'_>, subject: Subject, all: bool) -> Drawing {
         figure.connect(Edge { on_cycle: edge.on_ring, ..plain });
     }
 
+    if ordered.len() > MOST_FRAMED {
+        line_up(&mut figure, &symbol.name);
+    }
+
     let name = |id| attribute_name(view, id);
     let centre = centre.map(name);
     let mut notes = Vec::from_iter(focus::note(
@@ -86,6 +92,18 @@ pub(super) fn draw(view: View<'_>, subject: Subject, all: bool) -> Drawing {
         focus: subject.attribute.map(name),
         choices: symbol.attributes.iter().copied().map(name).collect(),
     }
+}
+
+/// Puts the visits one after another, with arrows forwards on one side and back on the other.
+fn line_up(figure: &mut Figure, symbol: &str) {
+    let mut site = Site::new(None, figure.nodes.push(Node::new(symbol, Look::Symbol)));
+    for frame in std::mem::take(&mut figure.frames) {
+        site.add(None, figure.nodes.push(Node::new(&frame.title, Look::Caption)));
+        frame.columns.into_iter().flatten().for_each(|node| site.add(None, node));
+    }
+    let side = |edge: &Edge| if edge.from < edge.to { Side::Below } else { Side::Above };
+    let sides: Vec<_> = figure.edges.iter().map(side).collect();
+    textbook::arrange(figure, &[site], &sides);
 }
 
 fn node(view: View<'_>, id: AttributeId, subject: Subject) -> Node {

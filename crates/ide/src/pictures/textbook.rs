@@ -15,7 +15,10 @@ const BOX_GAP: f32 = 5.0;
 const SUBTREE_GAP: f32 = 24.0;
 /// Between the borders of two rows.
 const ROW_GAP: f32 = 100.0;
-const HIGHEST_ARC: f32 = 60.0;
+/// Between rows that have no attributes, and so no arrows.
+const BARE_ROW_GAP: f32 = 28.0;
+/// Where there is another row to keep clear of.
+const HIGHEST_ARC: f32 = 70.0;
 /// About the width of a panel beside the text.
 const WIDEST_UPRIGHT: f32 = 720.0;
 
@@ -86,7 +89,13 @@ pub(super) fn arrange(figure: &mut Figure, sites: &[Site], sides: &[Side]) {
     for (site, &depth) in sites.iter().zip(&depths) {
         widest[depth] = site.boxes().map(|id| figure.nodes[id].width).fold(widest[depth], f32::max);
     }
-    let width_on_side: f32 = widest.iter().map(|width| width + ROW_GAP).sum();
+    let mut gaps = vec![BARE_ROW_GAP; widest.len()];
+    for (site, &depth) in sites.iter().zip(&depths) {
+        if site.boxes().count() > 1 || figure.edges.iter().any(|it| it.from == site.symbol) {
+            gaps[depth.saturating_sub(1)..=depth].fill(ROW_GAP);
+        }
+    }
+    let width_on_side: f32 = widest.iter().chain(&gaps).sum();
     let is_turned = strips(figure, sites)[0].0 > WIDEST_UPRIGHT.max(width_on_side);
     if is_turned {
         for (site, &depth) in sites.iter().zip(&depths) {
@@ -95,8 +104,8 @@ pub(super) fn arrange(figure: &mut Figure, sites: &[Site], sides: &[Side]) {
             }
         }
     }
-    place(figure, sites);
-    route(figure, sides);
+    place(figure, sites, depths.iter().map(|&depth| gaps[depth]));
+    route(figure, sides, if sites.len() > 1 { HIGHEST_ARC } else { f32::INFINITY });
     for site in sites {
         let Some(parent) = site.parent else { continue };
         let (from, to) = (sites[parent].symbol, site.symbol);
@@ -134,16 +143,16 @@ fn strips(figure: &Figure, sites: &[Site]) -> Vec<(f32, f32)> {
 }
 
 /// Each subtree gets a strip as wide as it needs, and its root stands in the middle of it.
-fn place(figure: &mut Figure, sites: &[Site]) {
+fn place(figure: &mut Figure, sites: &[Site], gaps_below: impl Iterator<Item = f32>) {
     let mut next_child: Vec<Point> = vec![];
-    for (site, (strip, below)) in sites.iter().zip(strips(figure, sites)) {
+    for ((site, (strip, below)), gap) in sites.iter().zip(strips(figure, sites)).zip(gaps_below) {
         let corner = site.parent.map_or(Point { x: 0.0, y: 0.0 }, |parent| next_child[parent]);
         if let Some(parent) = site.parent {
             next_child[parent].x += strip;
         }
         let centred = |width: f32| corner.x + (strip - width) / 2.0;
         let height = figure.nodes[site.symbol].height;
-        next_child.push(Point { x: centred(below), y: corner.y + height + ROW_GAP });
+        next_child.push(Point { x: centred(below), y: corner.y + height + gap });
         let mut x = centred(site.width(figure));
         for id in site.boxes() {
             let node = &mut figure.nodes[id];
@@ -182,7 +191,7 @@ impl End {
     }
 }
 
-fn route(figure: &mut Figure, sides: &[Side]) {
+fn route(figure: &mut Figure, sides: &[Side], highest_arc: f32) {
     let mut borders: BTreeMap<(NodeId, Side), Vec<End>> = BTreeMap::new();
     for (index, (edge, &in_row)) in figure.edges.iter().zip(sides).enumerate() {
         for (is_head, here, there) in [(false, edge.from, edge.to), (true, edge.to, edge.from)] {
@@ -201,7 +210,7 @@ fn route(figure: &mut Figure, sides: &[Side]) {
         for (rank, end) in ends.iter().enumerate() {
             let at = port(figure, node, side, (rank + 1) as f32 / (ends.len() + 1) as f32);
             let reach = match end.offset {
-                Point { x, y: 0.0 } => (24.0 + 0.2 * x.abs()).min(HIGHEST_ARC),
+                Point { x, y: 0.0 } => (4.0 + 4.0 * x.abs().sqrt()).max(24.0).min(highest_arc),
                 _ => ROW_GAP / 2.0,
             };
             let control = Point { x: at.x, y: at.y + side.sign() * reach };

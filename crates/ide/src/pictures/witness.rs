@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use ag_analysis::{Cycle, Reality, Witness};
 use ag_grammar::{Class, Occurrence, Place};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::figure::{Edge, Figure, Link, Look, Node, NodeId};
 use super::focus::MOST_BOXES;
@@ -13,7 +13,7 @@ use super::textbook::{self, Side, Site};
 use super::{Drawing, parts};
 use crate::view::View;
 
-/// In a larger tree, the subtrees that the cycle does not enter are folded.
+/// In a larger tree, the subtrees that the cycle does not enter are left out.
 const ROOM: u64 = 16;
 
 pub(super) fn draw(view: View<'_>, subject: Subject) -> Drawing {
@@ -40,8 +40,14 @@ pub(super) fn draw(view: View<'_>, subject: Subject) -> Drawing {
         cycle.path.iter().find(|it| it.production == cycle.production).unwrap_or(&cycle.path[0]);
     let title =
         format!("{} depends on itself", view.grammar.occurrence_label(last.production, last.then));
-    let mut tree = Tree { view, witness, figure: Figure::default(), sites: vec![], placed: vec![] };
-    if !tree.unfold() {
+    let mut tree = Tree {
+        view,
+        witness,
+        figure: Figure::default(),
+        sites: vec![],
+        placed: FxHashMap::default(),
+    };
+    if !tree.unfold(cycle) {
         let note = format!(
             "The smallest tree with this cycle has {} nodes, too many to draw.",
             witness.size
@@ -49,8 +55,8 @@ pub(super) fn draw(view: View<'_>, subject: Subject) -> Drawing {
         return Drawing { title, notes: vec![note], ..Drawing::default() };
     }
     let mut notes = vec!["The smallest tree with this cycle, and the attributes on it.".to_owned()];
-    if tree.placed.contains(&None) {
-        notes.push("Subtrees that it does not enter end in \"…\".".to_owned());
+    if (tree.sites.len() as u64) < witness.size {
+        notes.push("Subtrees that it does not enter are left out.".to_owned());
     }
     let count = real.count();
     if count > 1 {
@@ -76,54 +82,53 @@ struct Tree<'a> {
     witness: &'a Witness,
     figure: Figure,
     sites: Vec<Site>,
-    /// For each site, the node of the witness that it shows in full.
-    placed: Vec<Option<usize>>,
+    /// The site at each place of each node on the cycle.
+    placed: FxHashMap<(usize, Place), usize>,
 }
 
 impl Tree<'_> {
     /// False if there would be too many sites.
-    fn unfold(&mut self) -> bool {
+    fn unfold(&mut self, cycle: &Cycle) -> bool {
         let Tree { view, witness, .. } = *self;
+        let mut touched = FxHashSet::default();
+        for (dependency, &node) in cycle.path.iter().zip(&witness.path) {
+            for end in [dependency.first, dependency.then] {
+                if let Occurrence::Attribute(place, _) = end {
+                    touched.insert((node, place));
+                }
+            }
+        }
         let mut needed: FxHashSet<_> = witness.path.iter().copied().collect();
         for (index, node) in witness.nodes.iter().enumerate() {
             if witness.size <= ROOM || node.children.iter().any(|child| needed.contains(child)) {
                 needed.insert(index);
             }
         }
-        let mut stack = vec![(None, witness.root())];
-        while let Some((parent, index)) = stack.pop() {
-            if self.sites.len() == MOST_BOXES {
+        let mut stack = vec![(None, None, witness.root())];
+        while let Some((parent, slot, index)) = stack.pop() {
+            let (site, node) = (self.sites.len(), &witness.nodes[index]);
+            if site == MOST_BOXES {
                 return false;
             }
-            let (node, is_open) = (&witness.nodes[index], needed.contains(&index));
+            self.placed.extend(slot.into_iter().chain([(index, Place::LHS)]).map(|it| (it, site)));
+            for (position, &child) in node.children.iter().enumerate().rev() {
+                let slot = (index, Place::child(position));
+                if needed.contains(&child) || touched.contains(&slot) {
+                    stack.push((Some(site), Some(slot), child));
+                }
+            }
             let production = &view.grammar.productions[node.production];
             let symbol = &view.grammar.symbols[production.lhs].name;
-            let shape = if is_open {
-                let header = view.span(view.map.productions[node.production].header);
-                let link = Link::new(parts::heading(view, node.production), header);
-                let label = match production.name.starts_with(&**symbol) {
-                    true => production.name.to_string(),
-                    false => format!("{}: {symbol}", production.name),
-                };
-                stack.extend(node.children.iter().rev().map(|&it| (Some(self.sites.len()), it)));
-                Node::new(&label, Look::Symbol).linked(link)
-            } else {
-                Node::new(&format!("{symbol}…"), Look::Caption)
+            let label = match production.name.starts_with(&format!("{symbol}.")) {
+                true => production.name.to_string(),
+                false => format!("{}: {symbol}", production.name),
             };
+            let header = view.span(view.map.productions[node.production].header);
+            let link = Link::new(parts::heading(view, node.production), header);
+            let shape = Node::new(&label, Look::Symbol).linked(link);
             self.sites.push(Site::new(parent, self.figure.nodes.push(shape)));
-            self.placed.push(is_open.then_some(index));
         }
         true
-    }
-
-    fn site_at(&self, node: usize, place: Place) -> usize {
-        let own = self
-            .placed
-            .iter()
-            .position(|&it| it == Some(node))
-            .expect("the cycle's nodes are open");
-        let mut children = (0..self.sites.len()).filter(|&it| self.sites[it].parent == Some(own));
-        place.child_index().and_then(|index| children.nth(index)).unwrap_or(own)
     }
 
     fn trace(mut self, cycle: &Cycle, subject: Subject) -> Figure {
@@ -132,9 +137,9 @@ impl Tree<'_> {
         let steps = || cycle.path.iter().zip(&self.witness.path);
         let instance = |tree: &Self, node, occurrence| match occurrence {
             Occurrence::Attribute(place, it) => {
-                (tree.site_at(node, place), Occurrence::Attribute(Place::LHS, it))
+                (tree.placed[&(node, place)], Occurrence::Attribute(Place::LHS, it))
             }
-            Occurrence::Local(_) => (tree.site_at(node, Place::LHS), occurrence),
+            Occurrence::Local(_) => (tree.placed[&(node, Place::LHS)], occurrence),
         };
         // Definitions go first, so that each box leads to the rule that defines it.
         let defined = steps().map(|(it, &node)| (it.production, node, it.then));
