@@ -58,6 +58,8 @@ impl Theme {
 pub(super) fn write(figure: Figure, title: &str, theme: Theme) -> (String, Vec<(String, Link)>) {
     let mut lines = defaults(&figure, theme);
     let (frames, mut links) = (frames(&figure), vec![]);
+    let focused = figure.nodes.iter_enumerated().filter(|(_, node)| node.focused);
+    let focused: Vec<_> = focused.map(|(id, _)| id).collect();
     let mut statement = |head: String, id: String, mut list: Attributes, link: Option<Link>| {
         if let Some(link) = link {
             list.add("id", &id);
@@ -76,6 +78,9 @@ pub(super) fn write(figure: Figure, title: &str, theme: Theme) -> (String, Vec<(
         let (head, link) =
             (format!("n{} -> n{}", edge.from.raw(), edge.to.raw()), edge.link.take());
         let mut list = edge_attributes(&edge, theme);
+        if !edge.on_cycle && [edge.from, edge.to].iter().any(|end| focused.contains(end)) {
+            list.add("penwidth", "1.6");
+        }
         if column_of.get(&edge.to) < column_of.get(&edge.from) {
             list.add("constraint", "false");
         }
