@@ -47,6 +47,14 @@ async function showPictures(heading: RegExp): Promise<void> {
   await shows(title(), heading);
 }
 
+async function photograph(name: string): Promise<void> {
+  for (const theme of ["light", "dark"] as const) {
+    await code.theme(theme);
+    await code.panel.locator(`body.vscode-${theme}`).waitFor();
+    await code.screenshot(`${name}-${theme}`);
+  }
+}
+
 /** Waits for the ink of each theme, so that no screenshot shows the other's drawing. */
 async function photographPicture(name: string): Promise<void> {
   for (const [theme, ink] of [
@@ -214,6 +222,53 @@ step("a large production is drawn around the chosen attribute", async () => {
   await photographPicture("large");
 });
 
+step("a run shows the annotated tree, steps through the plan, and follows edits", async () => {
+  await code.open("calculator.agr");
+  await code.command("ag-analyzer: Run on Input");
+  await shows(title(), /val = \d/);
+  const input = code.panel.getByRole("textbox");
+  await input.fill("3*(5+4)n");
+  await shows(title(), /val = 27$/);
+  await photograph("run");
+
+  const [tree, current] = [code.panel.locator(".viewport"), code.panel.locator(".step")];
+  await tree.press("Home");
+  await count(code.panel.locator(".nonterminal .attribute:not(.later)"), 0);
+  await code.panel.locator(".attribute", { hasText: "val = 9" }).last().click();
+  await shows(current, /E\.val = E1\.val \+ T\.val/);
+  await shows(code.panel.locator(".memory .cell.written"), /^9$/);
+  await count(code.panel.locator(".attribute.read"), 2);
+  await photograph("run-step");
+  await tree.press("ArrowRight");
+  await shows(current, /^LEAVE/);
+  await code.panel.getByRole("button", { name: "Back" }).click();
+  await shows(current, /E1\.val \+ T\.val/);
+
+  await code.goTo("E1.val + T.val|");
+  await code.type(" + 1");
+  await shows(title(), /val = 30$/);
+  await input.fill("3*+");
+  await shows(code.panel.locator(".problem"), /expected/);
+  await photograph("run-error");
+  await code.panel.locator(".problem").click();
+  assert.equal(await input.evaluate((it: HTMLTextAreaElement) => it.selectionStart), 2);
+});
+
+step("a run starts from the grammar's examples", async () => {
+  await code.open("block-language.agr");
+  await code.command("ag-analyzer: Run on Input");
+  await shows(title(), /tp = "real"/);
+  await photograph("run-example");
+  await code.panel.getByRole("combobox").selectOption("(int a = 0.5; a)");
+  await shows(code.panel.locator(".problem"), /expected int, found real/);
+  await code.panel.locator(".problem").click();
+  await code
+    .group(0)
+    .locator(".view-line", { hasText: /where.fits/ })
+    .waitFor();
+  await photograph("run-condition");
+});
+
 step("markup in a grammar stays text", async () => {
   const terminal = String.raw`'<b>&lt;\\N"]</b>'`;
   fs.writeFileSync(path.join(session.folder, "markup.agr"), `p: S -> ${terminal} { S.v = 1 }\n`);
@@ -263,4 +318,19 @@ step("a missing server is reported, and the log and a restart work", async () =>
   await code.command("ag-analyzer: Show Log");
   await shows(code.page.locator(".panel .view-line"), /(Starting.*){3}/s);
   await shows(code.statusBar, /S-attributed/);
+});
+
+step("the views stand side by side, as in the README", async () => {
+  await code.page.setViewportSize({ width: 1280, height: 860 });
+  await code.open("kastens-stack.agr");
+  await code.goTo("Y2.|c =");
+  await code.codeAction(/^Show visit sequence$/);
+  await shows(lines(1), /VISIT/);
+  await code.group(1).locator(".tab.active").click();
+  await code.command("View: New Editor Group Above");
+  await code.goTo("Y2.|c =");
+  await showPictures(/^p2/);
+  await code.goTo("Y2.|c =");
+  await code.hover(/stack/);
+  await code.screenshot("overview");
 });

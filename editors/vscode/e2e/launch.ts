@@ -20,6 +20,7 @@ const settings = {
   "editor.autoClosingBrackets": "never",
   "editor.autoClosingQuotes": "never",
   "editor.cursorBlinking": "solid",
+  "editor.hover.above": false,
   "editor.minimap.enabled": false,
   "editor.quickSuggestions": { other: "off" },
   "editor.stickyScroll.enabled": false,

@@ -175,7 +175,10 @@ export class Workbench {
 
   /** Replaces the workspace's settings, through their editor. */
   async configure(settings: Record<string, unknown>): Promise<void> {
-    const [file, text] = [path.join(this.folder, ".vscode", "settings.json"), JSON.stringify(settings)];
+    const [file, text] = [
+      path.join(this.folder, ".vscode", "settings.json"),
+      JSON.stringify(settings),
+    ];
     const editor = this.page.locator('.monaco-editor[data-uri$="settings.json"]');
     await eventually(async () => {
       await this.command("Preferences: Open Workspace Settings (JSON)");
@@ -184,7 +187,9 @@ export class Workbench {
       await this.press("Delete");
       await this.page.keyboard.insertText(text);
       await this.command("File: Save");
-      await this.page.locator(".tab.active.dirty", { hasText: "settings.json" }).waitFor({ state: "detached", ...attempt });
+      await this.page
+        .locator(".tab.active.dirty", { hasText: "settings.json" })
+        .waitFor({ state: "detached", ...attempt });
       assert.equal(fs.readFileSync(file, "utf8"), text);
     });
     await this.command("View: Close Editor");
@@ -224,6 +229,9 @@ export class Workbench {
   }
 
   async screenshot(name: string): Promise<void> {
-    await this.page.screenshot({ path: path.join(this.output, `${name}.png`), animations: "disabled" });
+    await this.page.screenshot({
+      path: path.join(this.output, `${name}.png`),
+      animations: "disabled",
+    });
   }
 }

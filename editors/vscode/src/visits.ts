@@ -34,7 +34,11 @@ export class VisitSequences implements vscode.TextDocumentContentProvider {
   }
 
   async show({ uri, position, symbol }: protocol.Place): Promise<void> {
-    const params = { textDocument: { uri }, position: position ?? undefined, production: symbol ?? undefined };
+    const params = {
+      textDocument: { uri },
+      position: position ?? undefined,
+      production: symbol ?? undefined,
+    };
     const found = await this.server.ask(protocol.visitSequence, params);
     if (!found) {
       const reason = position ? "Put the cursor in a production." : "This file has no productions.";

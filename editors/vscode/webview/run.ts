@@ -71,7 +71,11 @@ function point(stretch: Stretch | null, location: Location | null): void {
 }
 
 function drawProblem({ severity, message, input, location }: Problem): HTMLElement {
-  const created = button(`${severity}: ${message}`, "Show the place", () => point(input, location));
+  const created = button(`${severity}: `, "Show the place", () => point(input, location));
+  // Every second part stands between backticks.
+  created.append(
+    ...message.split(/`([^`\n]+)`/).map((it, at) => (at % 2 ? element("code", {}, it) : it)),
+  );
   created.className = `problem ${severity}`;
   return created;
 }
@@ -82,7 +86,8 @@ function receive(message: ToRun): void {
     seek(done);
     return;
   }
-  if (message.run?.input !== run?.input) done = undefined;
+  const isNewInput = message.run?.input !== run?.input;
+  if (isNewInput) done = undefined;
   if (!run && !input.value) input.value = message.run?.input ?? "";
   run = message.run;
 
@@ -101,6 +106,7 @@ function receive(message: ToRun): void {
   document.body.classList.toggle("empty", !run?.nodes.length);
   stepper.hidden = total() === 0;
   viewport.fill(tree.element);
+  if (isNewInput) viewport.show(tree.element.querySelector(".node"));
   seek(done);
 }
 
