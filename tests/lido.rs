@@ -70,6 +70,15 @@ fn a_cycle_is_told_in_the_remote_accesses_that_make_it() {
 }
 
 #[test]
+fn the_files_of_a_folder_are_analysed_together() {
+    let folder = Folder::with(&[("a.lido", "RULE: S ::= X END;"), ("b.lido", "RULE: X ::= END;")]);
+    let productions = |path| {
+        folder.run(&["analyze", "--json", path]).json()["productions"].as_array().unwrap().len()
+    };
+    assert_eq!((productions("."), productions("a.lido")), (2, 1));
+}
+
+#[test]
 fn hover_on_a_class_lists_its_heirs() {
     let text = format!("{CROSSED}CLASS SYMBOL Leaf END; SYMBOL X INHERITS Leaf END;");
     let folder = listed(&text, "");

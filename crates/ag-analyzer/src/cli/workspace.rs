@@ -20,8 +20,8 @@ pub(super) struct Reading {
     /// Choose plans that save storage, or keep the plain left-to-right plan [default: storage]
     #[arg(long)]
     order: Option<OrderName>,
-    /// For UUAG, uuagc's own flags
-    #[arg(last = true, value_name = "UUAGC FLAGS")]
+    /// For UUAG, uuagc's own flags. For LIDO, -D, -I and further files
+    #[arg(last = true, value_name = "FLAGS")]
     flags: Vec<String>,
 }
 
@@ -49,10 +49,13 @@ pub(super) struct Workspace {
 impl Reading {
     /// For a command about one grammar, which is `units[0]`.
     pub(super) fn open_file(&self, path: &Path) -> Result<Workspace> {
-        if path.is_dir() {
+        let mut workspace = self.open(&[path.to_owned()], Overrides::default())?;
+        // The files of a folder can make one LIDO specification, which has no other name.
+        let is_specification =
+            matches!(&workspace.units[..], [only] if only.notation == Notation::Lido);
+        if path.is_dir() && !is_specification {
             bail!("`{}` is a folder; name a grammar file", path.display());
         }
-        let mut workspace = self.open(&[path.to_owned()], Overrides::default())?;
         if let [first, others @ ..] = &workspace.units[..]
             && !others.is_empty()
         {
