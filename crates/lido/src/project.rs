@@ -141,6 +141,17 @@ pub(crate) fn named(sources: &dyn Sources, file: FileId, flags: &[String]) -> Op
     parts.into_project(sources)
 }
 
+/// Whether a `.specs` file beside it lists the file with other text.
+pub(crate) fn is_part_of_list(sources: &dyn Sources, file: FileId) -> bool {
+    let path = sources.path(file);
+    let is_list = |list: &&PathBuf| extension(list) == "specs" && list.parent() == path.parent();
+    sources.workspace_files().iter().filter(is_list).any(|list| {
+        let Parts { texts, flags, .. } = Parts::listed_by(sources, list);
+        let has_more = texts.len() > 1 || flags.iter().any(|flag| flag.starts_with("--unseen-"));
+        has_more && texts.iter().any(|text| text == path)
+    })
+}
+
 fn configure(sources: &dyn Sources, entry: &Configured) -> Parts {
     let mut parts = match &entry.files[..] {
         [only] if extension(only) == "specs" => Parts::listed_by(sources, only),

@@ -10,6 +10,7 @@ use ag_grammar::{Occurrence, Place, ProductionId, RuleId};
 use rustc_hash::FxHashSet;
 
 use super::{BOTTOM_UP, Lowering, Step};
+use crate::syntax::ast::Mode;
 
 /// An occurrence that must be known by the time that the node at `built` is built.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -27,8 +28,11 @@ impl Lowering<'_> {
         }
         let generated = self.generated_productions();
         let mut seen = FxHashSet::default();
-        for (production, rule, head) in marked {
-            let error = |message| Diagnostic::error(BOTTOM_UP, head, message);
+        // LIGA keeps the mark on some accumulating computations and drops it from others.
+        for (production, rule, computation) in
+            marked.into_iter().filter(|it| it.2.mode != Mode::Accumulate)
+        {
+            let error = |message| Diagnostic::error(BOTTOM_UP, computation.head, message);
             if generated.contains(&production) {
                 self.out.report(error(
                     "this can be part of a generated tree, so it cannot be `BOTTOMUP`",

@@ -50,8 +50,8 @@ pub(super) struct Placed<'a> {
     pub locals: FxHashMap<(ProductionId, SmolStr), LocalId>,
     /// The attribute names of targets that stand for no occurrence, and may be meant for any.
     pub misplaced: FxHashSet<(ProductionId, &'a str)>,
-    /// Each rule marked `BOTTOMUP`, and the head of that computation.
-    pub bottom_up: Vec<(ProductionId, RuleId, Anchor)>,
+    /// Each computation marked `BOTTOMUP`, and its rule.
+    pub bottom_up: Vec<(ProductionId, RuleId, &'a Computation)>,
     /// The rules that call a function, and so are more than a dependency.
     pub calling: FxHashSet<(ProductionId, RuleId)>,
 }

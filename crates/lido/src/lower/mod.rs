@@ -58,6 +58,8 @@ type Step = Result<(), TooLarge>;
 struct Lowering<'a> {
     parts: Vec<&'a Specification>,
     settings: &'a Settings,
+    /// Whether a `.specs` file lists the first file among others. Asking searches the workspace.
+    is_part_of_list: &'a dyn Fn() -> bool,
     /// For what concerns the specification as a whole.
     start: Anchor,
     out: Output,
@@ -110,7 +112,8 @@ pub(crate) fn lower(sources: &dyn Sources, unit: &Unit) -> Lowered {
     let options: Vec<_> = controls.iter().flat_map(|&file| &items(file).options).collect();
 
     let start = Anchor::start_of(unit.roots[0], Dialect::default());
-    let mut lowering = Lowering::new(parts.collect(), &settings, start);
+    let is_part_of_list = || project::is_part_of_list(sources, unit.roots[0]);
+    let mut lowering = Lowering::new(parts.collect(), &settings, &is_part_of_list, start);
     for diagnostic in findings.diagnostics {
         lowering.out.report(diagnostic);
     }
@@ -143,10 +146,16 @@ pub(crate) fn lower(sources: &dyn Sources, unit: &Unit) -> Lowered {
 }
 
 impl<'a> Lowering<'a> {
-    fn new(parts: Vec<&'a Specification>, settings: &'a Settings, start: Anchor) -> Self {
+    fn new(
+        parts: Vec<&'a Specification>,
+        settings: &'a Settings,
+        is_part_of_list: &'a dyn Fn() -> bool,
+        start: Anchor,
+    ) -> Self {
         Lowering {
             parts,
             settings,
+            is_part_of_list,
             start,
             out: Output::default(),
             unseen: Unseen::default(),

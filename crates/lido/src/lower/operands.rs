@@ -11,9 +11,7 @@ use super::entities::Entity;
 use super::output::add_declaration;
 use super::tree_grammar::Misfit;
 use super::{Lowering, REMOTE_ACCESS, Step, TYPE_CONFLICT, VOID_VALUE};
-use crate::syntax::ast::{
-    Access, Computation, Context, Holder, Mode, Name, Remote, Source, SymbolRef,
-};
+use crate::syntax::ast::{Access, Computation, Context, Holder, Name, Remote, Source, SymbolRef};
 
 /// One operand of one computation in one production.
 #[derive(Clone, Copy)]
@@ -96,10 +94,7 @@ impl<'a> Lowering<'a> {
         let id = self.out.add_rule(production, rule, source);
         let placed = &mut self.computations;
         for (_, part) in &instance.parts {
-            placed.bottom_up.extend(
-                (part.is_bottom_up && part.mode != Mode::Accumulate)
-                    .then_some((production, id, part.head)),
-            );
+            placed.bottom_up.extend(part.is_bottom_up.then_some((production, id, *part)));
             placed.calling.extend(part.has_call.then_some((production, id)));
         }
         Ok(())

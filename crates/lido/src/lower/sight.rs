@@ -4,7 +4,7 @@
 //! the absence of something is no error. The project may say so, and the text may show it: a class
 //! that nothing defines, a nonterminal without rules, several roots.
 
-use ag_frontend::{Anchor, Code, Diagnostic, Severity, did_you_mean};
+use ag_frontend::{Anchor, Code, Diagnostic, Severity};
 
 use ag_grammar::ProductionId;
 use rustc_hash::FxHashSet;
@@ -61,7 +61,10 @@ impl<'a> Lowering<'a> {
 
         let is_listed = settings.specs.is_some() && !settings.is_supplied;
         // What takes nothing from a library and has a whole tree grammar is no fragment.
-        let stands_alone = !lacks_rules && !self.inherits_any(&symptoms.undefined);
+        let stands_alone = !lacks_rules
+            && !symptoms.undefined.is_empty()
+            && !self.inherits_any(&symptoms.undefined)
+            && !(self.is_part_of_list)();
         let is_certain = is_listed
             || (!any_classes && !any_rules && (stands_alone || self.is_one_slip(&symptoms)));
         if is_certain && !any_classes {
@@ -116,8 +119,12 @@ impl<'a> Lowering<'a> {
             ([name], [], 1) | ([], [name], 1 | 2) => {
                 // A list and its elements are often named `Items` and `Item`.
                 let is_plural = |one: &str, many: &str| many.strip_suffix('s') == Some(one);
-                did_you_mean(&name.text, self.defined_symbols()).is_some_and(|meant| {
-                    !is_plural(&name.text, meant) && !is_plural(meant, &name.text)
+                self.defined_symbols().any(|meant| {
+                    name.text.len() > 1
+                        && name.text.len().abs_diff(meant.len()) <= 1
+                        && strsim::osa_distance(&name.text, meant) == 1
+                        && !is_plural(&name.text, meant)
+                        && !is_plural(meant, &name.text)
                 })
             }
             _ => false,

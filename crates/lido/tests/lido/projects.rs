@@ -200,6 +200,8 @@ fn a_likely_typo_shows_even_where_classes_are_unseen() {
 fn a_whole_tree_grammar_that_inherits_nothing_unknown_is_no_fragment() {
     let text = "RULE: S ::= X END; RULE: X ::= COMPUTE f(INCLUDING Block.env); END;";
     assert_eq!(codes(&Spec::new(text)), ["undefined-symbol"]);
+    let listed = workspace(&[("a.lido", text), ("b.lido", ""), ("a.specs", "a.lido\nb.lido")]);
+    assert!(listed.lower("/a.lido", &[]).unwrap().1.incomplete.is_some());
     let items = "RULE: Items LISTOF Item END;";
     assert_eq!(codes(&Spec::new(items)), ["incomplete"]);
 }

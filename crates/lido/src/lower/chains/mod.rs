@@ -290,7 +290,8 @@ impl<'a> Lowering<'a> {
             Some(index) => index,
             // A chain that starts here is another one, which the outer chain passes by.
             None if self.chains.all[id].starts.contains_key(&production) => 0,
-            None => self.grammar().productions[production].children.len().max(1),
+            // Without children only `TAIL` reads `HEAD`. So it is in LIGA, if not in its manual.
+            None => self.grammar().productions[production].children.len(),
         };
         let source = self.chain_after(id, production, passed);
         let transport = &self.chains.all[id].transport;
