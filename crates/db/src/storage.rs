@@ -15,7 +15,7 @@ pub fn allocation<'db>(db: &'db dyn Db, key: UnitKey<'db>) -> Allocation {
 #[salsa::tracked(no_eq)]
 pub fn comparison<'db>(db: &'db dyn Db, key: UnitKey<'db>) -> Comparison {
     let poll = || db.unwind_if_revision_cancelled();
-    ag_storage::compare(evaluation(db, key), allocation(db, key), &poll)
+    ag_storage::compare(evaluation(db, key), &poll)
 }
 
 /// Keeps a change of any other setting from repeating the search.

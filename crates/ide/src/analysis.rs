@@ -26,6 +26,7 @@ pub struct Analysis<'a> {
 impl Snapshot {
     pub fn analysis(&self, unit: &Unit) -> Analysis<'_> {
         let view = self.view(unit);
+        self.beside_allocation(unit, |view| _ = ag_db::passes(view.db, view.key));
         Analysis {
             grammar: view.grammar,
             verdict: view.verdict(),

@@ -17,11 +17,12 @@ impl Snapshot {
         let grammar = view.grammar;
         let mut sections = vec![("Grammar", size(view))];
         if !grammar.productions.is_empty() {
+            let classes = self.beside_allocation(unit, |view| view.verdict_text());
             let symbols: Vec<_> = grammar.symbols.indices().map(|id| symbol(view, id)).collect();
             let plans: Vec<_> =
                 grammar.productions.indices().map(|id| view.titled_plan(id)).collect();
             sections.extend([
-                ("Classes", view.verdict_text()),
+                ("Classes", classes),
                 ("Symbols", symbols.join("\n")),
                 ("Visit sequences", plans.join("\n")),
                 ("Storage", view.storage_text()),

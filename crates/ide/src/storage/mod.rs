@@ -9,8 +9,10 @@ mod steps;
 mod tests;
 mod visit_sequence;
 
+use ag_frontend::Unit;
 use ag_storage::{Allocation, Storage};
 
+use crate::Snapshot;
 use crate::view::View;
 
 impl<'db> View<'db> {
@@ -30,6 +32,25 @@ impl<'db> View<'db> {
             (Some(broken), Some(lazy)) => Some(format!("{broken}; {lazy}")),
             (broken, lazy) => broken.or(lazy),
         }
+    }
+}
+
+impl Snapshot {
+    /// For a whole report: runs the search for storage on one core, and on another the comparison
+    /// and `beside`, which need only the textbook's plans.
+    pub(crate) fn beside_allocation<T: Send>(
+        &self,
+        unit: &Unit,
+        beside: impl FnOnce(View<'_>) -> T + Send,
+    ) -> T {
+        self.view(unit).evaluation();
+        let (first, second) = (self.clone(), self.clone());
+        let rest = move || {
+            let view = second.view(unit);
+            view.comparison();
+            beside(view)
+        };
+        rayon::join(move || _ = first.view(unit).allocation(), rest).1
     }
 }
 

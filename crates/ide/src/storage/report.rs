@@ -26,9 +26,13 @@ impl<'db> View<'db> {
 
     fn counts_text(&self) -> String {
         let (comparison, allocation) = (self.comparison(), self.allocation());
-        let Comparison { gag, linguist, kastens, ours, .. } = *comparison;
-        let systems =
-            [("GAG", gag), ("LINGUIST-86", linguist), ("Kastens", kastens), ("ag-analyzer", ours)];
+        let (Comparison { gag, linguist, kastens, .. }, ours) = (comparison, allocation.tally());
+        let systems = [
+            ("GAG", *gag),
+            ("LINGUIST-86", *linguist),
+            ("Kastens", *kastens),
+            ("ag-analyzer", ours),
+        ];
         let row = |name: &str, count: fn(Tally) -> usize| -> Vec<_> {
             let counts = systems.map(|(name, it)| format!("{:1$}", count(it), name.len().max(5)));
             [name.to_owned()].into_iter().chain(counts).collect()

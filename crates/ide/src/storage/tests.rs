@@ -316,6 +316,45 @@ fn transports_are_shown_as_their_constructs() {
 }
 
 #[test]
+fn an_iteration_keeps_in_the_tree_what_a_further_round_would_lose() {
+    let text = "
+//- main.lido
+ATTR n, next, step: int;
+RULE top: S ::= A X COMPUTE
+  X.n = A.step;
+  X.step = A.step <- X.n;
+  UNTIL GT(X.n, 9) ITERATE X.n = X.next;
+END;
+RULE first: A ::= 'a' COMPUTE A.step = 2; END;
+RULE leaf: X ::= 'x' COMPUTE X.next = ADD(X.n, X.step); END;
+";
+    check_reason(text, "A.step", expect![[r#"
+        tree node
+        Its lifetime crosses the steps that the iteration in `top` repeats, so a further round would lose it anywhere but in the tree.
+        the iteration: main.lido:5:3 "UNTIL GT(X.n, 9) ITERATE X.n = X.next;"
+    "#]]);
+    check_plan(text, 0, expect![[r#"
+        top: S ::= A X
+          visit 1 of 1
+            1  VISIT A, 1
+            2  EVAL X.n = A.step
+            3  EVAL X.step = A.step <- X.n
+            4  VISIT X, 1
+            5  EVAL UNTIL GT(X.n, 9) ITERATE X.n = X.next;  repeats the steps after X.n gets its first value
+            6  LEAVE 1
+
+          lifetimes       1 2 3 4 5 6
+          A.step     syn  ━━U━U · · ·  tree node
+          X.n        inh  · D━━━━━U ·  variable 1
+          X.step     inh  · · D━━ · ·  variable 2
+          X.next     syn  · · · ━━U ·  variable 2
+
+        Lifetimes: D is a definition, U a use, ━ a step while it is live.
+        A removed rule copies a value to the cell that already holds it.
+    "#]]);
+}
+
+#[test]
 fn an_implied_copy_rule_is_spelled_out() {
     let text = "
 //- main.ag

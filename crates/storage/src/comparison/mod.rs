@@ -27,7 +27,6 @@ pub struct Comparison {
     pub gag: Tally,
     pub linguist: Tally,
     pub kastens: Tally,
-    pub ours: Tally,
     /// The copy rules that carry a value.
     pub copy_rules: usize,
     pub passes: Passes,
@@ -65,20 +64,25 @@ impl PassUse {
     }
 }
 
-pub fn compare(evaluation: &Evaluation, allocation: &Allocation, poll: &dyn Fn()) -> Comparison {
+impl Allocation {
+    pub fn tally(&self) -> Tally {
+        let count = |wanted: fn(&Storage) -> bool| {
+            self.attributes.iter().filter(|placement| wanted(&placement.storage)).count()
+        };
+        Tally {
+            variables: count(|storage| matches!(storage, Storage::Variable(_))),
+            stacks: count(|storage| matches!(storage, Storage::Stack(_))),
+            tree: count(|storage| matches!(storage, Storage::Tree)),
+            removed_copies: self.programs.iter().map(Program::removed_copies).sum(),
+        }
+    }
+}
+
+pub fn compare(evaluation: &Evaluation, poll: &dyn Fn()) -> Comparison {
     let model = Model::of(evaluation);
     let plans = Plans::new(&model, &evaluation.schedule);
     let lifetimes = Lifetimes { model: &model, plans: &plans };
     let (passes, linguist) = subsumption::allocate(lifetimes, &passes::assign(lifetimes, poll));
-    let count = |wanted: fn(&Storage) -> bool| {
-        allocation.attributes.iter().filter(|placement| wanted(&placement.storage)).count()
-    };
-    let ours = Tally {
-        variables: count(|storage| matches!(storage, Storage::Variable(_))),
-        stacks: count(|storage| matches!(storage, Storage::Stack(_))),
-        tree: count(|storage| matches!(storage, Storage::Tree)),
-        removed_copies: allocation.programs.iter().map(Program::removed_copies).sum(),
-    };
     let copies = model.contexts.iter().flat_map(|context| {
         let targets = context.rules.iter().filter_map(|rule| Some(rule.copy()?.0));
         targets.filter(|&target| model.entities[context.slots[target].entity].has_value)
@@ -89,7 +93,6 @@ pub fn compare(evaluation: &Evaluation, allocation: &Allocation, poll: &dyn Fn()
         })),
         linguist,
         kastens: tally(&by_kastens(lifetimes, poll)),
-        ours,
         copy_rules: copies.count(),
         passes,
     }

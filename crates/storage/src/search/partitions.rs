@@ -133,3 +133,35 @@ pub(crate) fn adopt(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use ag_analysis::Budget;
+
+    use super::*;
+    use crate::plans::Plans;
+    use crate::tests::support::evaluate;
+
+    /// `late` is read in the second visit only, and `early` needs the first input only.
+    #[test]
+    fn the_heuristic_places_what_greedy_and_lazy_each_get_half_right() {
+        let evaluation = evaluate(ag_testkit::grammar(
+            "S -> X { X.a = 1; X.c = f(X.b); X.late = 2; S.v = f(X.d, X.early) }
+            X -> { X.b = f(X.a); X.early = f(X.a); X.d = f(X.c, X.late) }",
+        ));
+        let (model, budget) = (Model::of(&evaluation), Budget::new(u64::MAX, &|| ()));
+        let plans = Plans::new(&model, &evaluation.schedule);
+        let mut editor = Editor::new(&model, &evaluation.precedence, &budget, plans);
+        let attributes = &evaluation.grammar.attributes;
+        let [late, early] =
+            ["late", "early"].map(|name| attributes.position(|it| it.name == name).unwrap());
+        let symbol = attributes[late].symbol;
+        let mut placed = vec![[late, early].map(|it| editor.plans.visit_of[it])];
+        for partition in candidates(&editor, symbol) {
+            assert!(editor.try_to(|editor| adopt(editor, symbol, &partition)));
+            placed.push([late, early].map(|it| editor.plans.visit_of[it]));
+        }
+        // The textbook's lazy partition, the heuristic's, the greedy one.
+        assert_eq!(placed, [[2, 2], [2, 1], [1, 1]]);
+    }
+}

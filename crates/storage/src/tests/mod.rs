@@ -2,4 +2,4 @@ mod iteration;
 mod papers;
 mod search;
 mod soundness;
-mod support;
+pub(crate) mod support;

@@ -71,9 +71,9 @@ fn a_later_use_makes_a_stack_and_names_the_overlap() {
 #[test]
 fn the_appendix_gets_eight_variables_and_four_stacks() {
     let (evaluation, allocation) = allocated(APPENDIX, Order::Storage);
-    let comparison = compare(&evaluation, &allocation, &|| ());
+    let comparison = compare(&evaluation, &|| ());
     let classes = |tally: Tally| (tally.variables, tally.stacks, tally.tree);
-    assert_eq!(classes(comparison.ours), (8, 4, 0));
+    assert_eq!(classes(allocation.tally()), (8, 4, 0));
     assert_eq!(classes(comparison.kastens), (6, 6, 0));
     assert_eq!(comparison.copy_rules, 15);
 }
@@ -86,8 +86,8 @@ fn a_visit_that_cannot_define_an_attribute_does_not_count_against_it() {
         X -> { X.s = f(X.i) }
         Y -> X { Y.b = 1; X.i = f(Y.c); Y.d = f(X.s) }";
     let result = allocated(text, Order::Textbook);
-    let comparison = compare(&result.0, &result.1, &|| ());
-    assert_eq!((comparison.ours.stacks, comparison.gag.stacks), (0, 1));
+    let comparison = compare(&result.0, &|| ());
+    assert_eq!((result.1.tally().stacks, comparison.gag.stacks), (0, 1));
 }
 
 /// Their figure 4-6.
@@ -98,7 +98,7 @@ fn a_significant_attribute_can_leave_the_tree() {
         X -> { X.b = f(X.a); X.d = f(X.c) }";
     let result = allocated(text, Order::Storage);
     assert_eq!(with(&result, "variable"), "S.d X.a X.b X.c X.d");
-    assert_eq!(compare(&result.0, &result.1, &|| ()).gag.tree, 1);
+    assert_eq!(compare(&result.0, &|| ()).gag.tree, 1);
 }
 
 /// Their section 5.1: `X.i` is read for `X1.j` before `X1.i` overwrites it.
@@ -119,7 +119,7 @@ fn a_stack_that_cannot_be_popped_from_below_is_popped_from_above() {
         X -> { X.s = f(X.i, X.j) }";
     let result = allocated(text, Order::Storage);
     assert_eq!(stack(&result, "X.i"), Some((Popped::FromAbove, true)));
-    assert_eq!(compare(&result.0, &result.1, &|| ()).gag.tree, 1);
+    assert_eq!(compare(&result.0, &|| ()).gag.tree, 1);
 }
 
 #[test]
@@ -152,8 +152,8 @@ fn a_second_pass_in_reverse_turns_a_tree_node_into_a_stack() {
 
 #[test]
 fn linguist_keeps_a_significant_attribute_in_the_tree_and_subsumes_copies() {
-    let (evaluation, allocation) = allocated(TWO_PASSES, Order::Textbook);
-    let comparison = compare(&evaluation, &allocation, &|| ());
+    let (evaluation, _) = allocated(TWO_PASSES, Order::Textbook);
+    let comparison = compare(&evaluation, &|| ());
     let passes = |label| {
         let crate::Entity::Attribute(id) = entity(&evaluation.grammar, label) else { panic!() };
         comparison.passes.attributes[id].map(|it| (it.defined, it.last_read))
@@ -161,6 +161,6 @@ fn linguist_keeps_a_significant_attribute_in_the_tree_and_subsumes_copies() {
     assert_eq!(comparison.passes.count, 2);
     assert_eq!(["I.key", "L.all"].map(passes), [Some((1, 2)), Some((2, 2))]);
 
-    let (evaluation, allocation) = allocated(APPENDIX, Order::Textbook);
-    assert!(compare(&evaluation, &allocation, &|| ()).linguist.removed_copies > 0);
+    let (evaluation, _) = allocated(APPENDIX, Order::Textbook);
+    assert!(compare(&evaluation, &|| ()).linguist.removed_copies > 0);
 }

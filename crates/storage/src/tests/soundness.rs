@@ -224,8 +224,8 @@ fn unfinished_and_circular_grammars_get_an_answer_with_its_evidence() {
         let evaluation = evaluate(random_grammar(rng, &Shape::small(mode)));
         let (grammar, allocation) =
             (&evaluation.grammar, allocate(&evaluation, Order::Storage, &|| ()));
-        let comparison = compare(&evaluation, &allocation, &|| ());
-        for tally in [comparison.gag, comparison.linguist, comparison.kastens, comparison.ours] {
+        let comparison = compare(&evaluation, &|| ());
+        for tally in [comparison.gag, comparison.linguist, comparison.kastens, allocation.tally()] {
             assert_eq!(tally.variables + tally.stacks + tally.tree, grammar.attributes.len());
         }
         let is_complete = allocation

@@ -27,7 +27,7 @@ pub(super) fn random_evaluation(rng: &mut Rng) -> Evaluation {
     evaluate(grammar)
 }
 
-pub(super) fn evaluate(grammar: Grammar) -> Evaluation {
+pub(crate) fn evaluate(grammar: Grammar) -> Evaluation {
     let survey = survey(&grammar, &|| ());
     let verdict = decide(&grammar, &survey, Effort::Full, &|| ());
     evaluation(&Arc::new(grammar), &survey, &verdict, &|| ())
