@@ -124,7 +124,11 @@ step("completion, quick fixes, lenses and hints reach the editor", async () => {
   await code.codeAction(/^Add/);
   await shows(lines(0), /Y\.d = (?!f7)/);
 
-  await code.group(0).locator(".codelens-decoration").getByText(/^Y: /).click();
+  // A lens that VS Code shows from its cache does nothing yet.
+  await eventually(async (attempt) => {
+    await code.group(0).locator(".codelens-decoration").getByText(/^Y: /).click(attempt);
+    await lines(1).first().waitFor(attempt);
+  });
   await shows(lines(1), /^p2/);
   await code.configure({ "ag-analyzer.inlayHints.storage": true });
   await shows(lines(0), /Y\.a.*variable/);

@@ -10,17 +10,19 @@ import type { FrameLocator, Locator, Page } from "playwright-core";
 
 /** How long anything may take on a busy machine, in milliseconds. */
 export const patience = 1000 * Number(process.env.E2E_PATIENCE ?? 120);
-/** How long one of several attempts may take. */
-const attempt = { timeout: 8_000 };
 
-/** Runs `action` until it does not throw. */
-export async function eventually<T>(action: () => T | Promise<T>): Promise<T> {
-  const deadline = Date.now() + patience;
+interface Attempt {
+  timeout: number;
+}
+
+/** Runs `action` until it does not throw. Later attempts may take longer, for a slow machine. */
+export async function eventually<T>(action: (attempt: Attempt) => T | Promise<T>): Promise<T> {
+  const start = Date.now();
   for (;;) {
     try {
-      return await action();
+      return await action({ timeout: 4_000 + Date.now() - start });
     } catch (error) {
-      if (Date.now() > deadline) throw error;
+      if (Date.now() - start > patience) throw error;
       await setTimeout(100);
     }
   }
@@ -65,7 +67,7 @@ export class Workbench {
   /** Types into the quick input, and takes the first entry with the given label. */
   private async pick(typed: string, label: string): Promise<void> {
     const widget = this.page.locator(".quick-input-widget");
-    await eventually(async () => {
+    await eventually(async (attempt) => {
       if (!(await widget.isVisible()))
         await this.page.locator(".command-center-center").click(attempt);
       await widget.locator("input[type=text]").fill("", attempt);
@@ -92,7 +94,7 @@ export class Workbench {
   /** Drops all edits, and closes every editor, panel and message. */
   async reset(): Promise<void> {
     const tabs = this.page.locator(".editor-group-container .tab");
-    await eventually(async () => {
+    await eventually(async (attempt) => {
       const count = await tabs.count();
       if (count === 0) return;
       await tabs.last().click(attempt);
@@ -110,7 +112,7 @@ export class Workbench {
     assert.notEqual(start, -1, `the file has no ${marked}`);
     const above = this.text.slice(0, start + marked.indexOf("|")).split("\n");
     const [line, column] = [above.length, (above.at(-1)?.length ?? 0) + 1];
-    await eventually(async () => {
+    await eventually(async (attempt) => {
       await this.page.keyboard.press("Escape");
       await this.group(0).locator(".tab.active").click(attempt);
       await this.page.keyboard.press("Control+g");
@@ -132,7 +134,7 @@ export class Workbench {
   /** Undoes the edits of the file in the first column, back to its saved text. */
   async undoAll(): Promise<void> {
     const tab = this.group(0).locator(".tab.active");
-    await eventually(async () => {
+    await eventually(async (attempt) => {
       await tab.click(attempt);
       await this.press("Control+z");
       assert.doesNotMatch((await tab.getAttribute("class")) ?? "", /dirty/);
@@ -142,7 +144,7 @@ export class Workbench {
   /** Presses a key that opens a widget until the widget has the text, and returns it. */
   private async summon(keys: string[], widget: Locator, text: RegExp): Promise<Locator> {
     const wanted = widget.filter({ hasText: text }).first();
-    await eventually(async () => {
+    await eventually(async (attempt) => {
       for (const key of ["Escape", ...keys]) await this.press(key);
       await wanted.waitFor(attempt);
     });
@@ -163,14 +165,13 @@ export class Workbench {
 
   async codeAction(title: RegExp): Promise<void> {
     const rows = this.page.locator(".action-widget .monaco-list-row.action");
-    const row = await this.summon(["Control+."], rows, title);
-    // The menu ignores the mouse until it has moved, so the keyboard is surer.
-    await eventually(async () => {
-      if ((await row.and(this.page.locator(".focused")).count()) > 0) return;
-      await this.press("ArrowDown");
-      throw new Error(`${title.source} did not get the focus`);
+    await eventually(async (attempt) => {
+      const row = await this.summon(["Control+."], rows, title);
+      // The menu ignores the mouse until it has moved.
+      await this.page.mouse.move(0, 0);
+      await row.hover({ force: true, ...attempt });
+      await row.click(attempt);
     });
-    await this.press("Enter");
   }
 
   /** Replaces the workspace's settings, through their editor. */
@@ -180,7 +181,7 @@ export class Workbench {
       JSON.stringify(settings),
     ];
     const editor = this.page.locator('.monaco-editor[data-uri$="settings.json"]');
-    await eventually(async () => {
+    await eventually(async (attempt) => {
       await this.command("Preferences: Open Workspace Settings (JSON)");
       await editor.and(this.page.locator(".focused")).waitFor(attempt);
       await this.press("Control+a");
@@ -213,7 +214,7 @@ export class Workbench {
   async saveAs(file: string): Promise<void> {
     const dialog = this.page.locator(".quick-input-widget");
     await dialog.locator(".monaco-list-row").first().waitFor();
-    await eventually(async () => {
+    await eventually(async (attempt) => {
       if (fs.existsSync(file)) return;
       await dialog.locator("input[type=text]").fill(file, attempt);
       await dialog.getByRole("button", { name: "OK" }).click(attempt);
