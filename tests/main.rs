@@ -11,4 +11,5 @@ mod lido;
 mod pictures;
 mod protocol;
 mod run;
+mod schema;
 mod server;

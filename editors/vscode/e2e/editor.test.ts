@@ -325,7 +325,7 @@ step("a missing server is reported, and the log and a restart work", async () =>
 });
 
 step("the views stand side by side, as in the README", async () => {
-  await code.page.setViewportSize({ width: 1280, height: 860 });
+  await code.page.setViewportSize({ width: 1540, height: 900 });
   await code.open("kastens-stack.agr");
   await code.goTo("Y2.|c =");
   await code.codeAction(/^Show visit sequence$/);

@@ -328,12 +328,19 @@ END;
 RULE first: A ::= 'a' COMPUTE A.step = 2; END;
 RULE leaf: X ::= 'x' COMPUTE X.next = ADD(X.n, X.step); END;
 ";
-    check_reason(text, "A.step", expect![[r#"
+    check_reason(
+        text,
+        "A.step",
+        expect![[r#"
         tree node
         Its lifetime crosses the steps that the iteration in `top` repeats, so a further round would lose it anywhere but in the tree.
         the iteration: main.lido:5:3 "UNTIL GT(X.n, 9) ITERATE X.n = X.next;"
-    "#]]);
-    check_plan(text, 0, expect![[r#"
+    "#]],
+    );
+    check_plan(
+        text,
+        0,
+        expect![[r#"
         top: S ::= A X
           visit 1 of 1
             1  VISIT A, 1
@@ -351,7 +358,8 @@ RULE leaf: X ::= 'x' COMPUTE X.next = ADD(X.n, X.step); END;
 
         Lifetimes: D is a definition, U a use, ━ a step while it is live.
         A removed rule copies a value to the cell that already holds it.
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
