@@ -235,7 +235,7 @@ fn unfinished_and_circular_grammars_get_an_answer_with_its_evidence() {
             .all(|it| !matches!(it.action, crate::Action::Supply(_)))
             && grammar.symbols.iter().all(|it| !it.productions.is_empty());
         for (id, placement) in allocation.attributes.iter_enumerated() {
-            assert_eq!(evaluation.on_cycle[id] && placement.reason != Reason::OnCycle, false);
+            assert!(!evaluation.on_cycle[id] || placement.reason == Reason::OnCycle);
             match (&placement.reason, placement.storage) {
                 (Reason::Nested(overlap, _), Storage::Stack(_))
                 | (Reason::Crossing(overlap, _), Storage::Tree) => {
