@@ -138,16 +138,13 @@ impl<'a> Lowering<'a> {
             self.chains.all[id].is_misstarted = true;
             return None;
         }
-        self.chains.all[id].accesses.push(Touch {
-            production,
-            place,
-            defines: true,
-            anchor: access.whole,
-        });
+        let has_children = !self.grammar().productions[production].children.is_empty();
+        let touch = Touch { production, place, defines: true, anchor: access.whole };
+        self.chains.all[id].accesses.extend((place.is_lhs() || has_children).then_some(touch));
         if place.is_lhs() {
             return Some(self.carry_chain(id, production, place, Kind::Synthesized));
         }
-        if !self.grammar().productions[production].children.is_empty() {
+        if has_children {
             return Some(self.carry_chain(id, production, place, Kind::Inherited));
         }
         let (name, has_value) =
