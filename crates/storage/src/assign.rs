@@ -15,7 +15,7 @@ use crate::program::Layout;
 use crate::summary::Summaries;
 use crate::{Allocation, Entity, Placement, Popped, Reason, Stack, StackId, Storage, VariableId};
 
-/// Some twenty times what the largest real grammars take.
+/// Grouping is quadratic in the length of a plan, which only generated grammars come to feel.
 const GROUPING_STEPS: u64 = 50_000_000;
 
 pub(crate) struct Assignment<'a> {
