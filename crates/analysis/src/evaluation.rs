@@ -26,7 +26,8 @@ pub struct Evaluation {
     pub provisional: bool,
     /// The dependencies of the original that the plans ignore.
     pub deferred: Vec<Dependency>,
-    /// The attributes on a cycle of the absolute test, unless no tree has a cycle.
+    /// The attributes on a cycle of the absolute test, unless no tree has a cycle. A cycle through
+    /// the tree of a higher-order child counts only the results that it leaves the child by.
     pub on_cycle: IndexVec<AttributeId, bool>,
     /// DS(X) of the original.
     pub ds: Relations,

@@ -299,7 +299,9 @@ impl Cutter<'_> {
                 Scheduling::Impossible(conflict) => self.withdraw_demand(&conflict)?,
             }
         };
-        for position in (for_cycles..self.cuts.len()).rev() {
+        // A cut for a conflict can also make one for a cycle needless.
+        let doubtful = if self.cuts.len() > for_cycles { self.cuts.len() } else { 0 };
+        for position in (0..doubtful).rev() {
             let cut = self.cuts[position];
             self.mend(cut);
             if !self.is_cyclic(cut.0, &partitions) {

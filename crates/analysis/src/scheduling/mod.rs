@@ -48,7 +48,7 @@ pub(crate) enum Scheduling {
     Impossible(Conflict),
 }
 
-/// The grammar must be absolutely noncircular.
+/// A conflict explains nothing unless the grammar is absolutely noncircular.
 pub(crate) fn schedule(
     grammar: &Grammar,
     graphs: &Graphs,

@@ -157,6 +157,10 @@ fn attributes_on_the_cycles_of_trees_are_marked() {
     for_grammars(300, &[Mode::Any], |rng, it| {
         let on_cycle = it.evaluation().on_cycle;
         assert!(!it.is(Class::Noncircular) || !on_cycle.contains(&true));
+        let mut children = it.grammar.productions.iter().flat_map(|it| &it.children);
+        if children.any(|child| child.computed_by.is_some()) {
+            return;
+        }
         for tree in (0..3).filter_map(|_| random_tree(rng, &it.grammar, 8)) {
             for attribute in tree.attributes_on_cycles(&it.grammar) {
                 assert!(on_cycle[attribute], "{attribute:?} in {}", tree.show(&it.grammar));
