@@ -7,17 +7,16 @@
 use ag_grammar::{AttributeId, Grammar, Kind};
 use rustc_hash::FxHashSet;
 
-use super::path::{Forest, Search};
-use super::{Cycle, Finder, MOST_CYCLES, Reality, sites, sites_in};
+use super::{Cycle, Finder, MOST_CYCLES};
 use crate::OutOfBudget;
 use crate::closure::{Closure, Flow};
 use crate::graph::Graphs;
+use crate::survey::Suspicion;
 
 impl Finder<'_> {
     /// Adds real cycles until every further one shares an attribute's name with one of them.
     pub(super) fn add_entangled(&mut self, cycles: &mut Vec<Cycle>) -> Result<(), OutOfBudget> {
         let Finder { grammar, suspicion, budget, .. } = *self;
-        let forest = Forest::Grammar(Some(&suspicion.useful));
         let (mut rest, mut suspects) = (None, suspicion.cyclic.clone());
         let (mut names, mut seen) = (FxHashSet::default(), 0);
         while cycles.len() < MOST_CYCLES {
@@ -36,18 +35,12 @@ impl Finder<'_> {
             let mut closure = Closure::new(grammar, rest, Flow::Upward);
             closure.only = Some(&suspicion.useful);
             closure.summarize(budget)?;
-            let sites = sites_in(rest, &closure.relations, &suspects);
-            suspects = sites.iter().map(|site| site.production).collect();
-            suspects.dedup();
-            let groups = sites::group(grammar, rest, sites);
-            let search = Search::new(grammar, rest, &closure.relations, forest);
-            let walks = search.weighing(&self.trees).shortest_in_each(&groups, budget);
-            for (sites, walk) in groups.iter().zip(walks) {
-                let Some(walk) = walk else { continue };
-                let Some(witness) = self.trees.realize(&walk, forest) else { continue };
-                let also_in = sites.iter().map(|site| site.production).collect();
-                cycles.push(Cycle { also_in, ..self.cycle(&walk, Reality::Real(witness)) });
-            }
+            let cyclic = closure.cyclic_among(suspects, budget)?;
+            let (useful, summaries) = (suspicion.useful.clone(), closure.relations);
+            let left = Suspicion { useful, among_useful: true, summaries, cyclic };
+            let found = Finder::new(grammar, rest, &left, budget).induced_cycles();
+            cycles.extend(found.into_iter().filter(|cycle| cycle.witness().is_some()));
+            suspects = left.cyclic;
         }
         Ok(())
     }

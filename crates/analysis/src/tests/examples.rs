@@ -155,6 +155,18 @@ fn a_cycle_that_is_entangled_with_a_shorter_one_is_reported_too() {
 }
 
 #[test]
+fn an_entangled_cycle_is_reported_even_if_its_shortest_path_fits_in_no_tree() {
+    let it = Analysis::of(
+        "top: S -> X { X.i = f(X.s, X.b); X.a = f(X.d, X.s); X.c = X.b }
+         near: X -> { X.s = X.i }
+         first: X -> { X.b = X.a }
+         second: X -> { X.d = X.c }
+         both: X -> X1 X2 { X1.a = X.a; X.b = X1.b; X2.c = X.c; X.d = X2.d }",
+    );
+    assert_eq!(it.witnesses(), ["top(near)", "top(both(first, second))"]);
+}
+
+#[test]
 fn cycles_that_enter_by_one_attribute_are_cut_at_its_reads() {
     let tops = "S -> X { X.i = f(X.s, X.t) }\n".repeat(10);
     let leaves = "X -> { u = X.i; X.s = u; X.t = u }\n".repeat(3);
