@@ -101,9 +101,10 @@ fn string(rest: &str, closing: &str) -> (SyntaxKind, usize, Option<String>) {
     if let Some(len) = delimited(rest, |it| closing.contains(it)) {
         return (Quoted, len, None);
     }
-    // A brace later on the line is more likely the body's than the string's.
+    // A brace later on the line is more likely the body's than the string's. A long line is taken
+    // whole, since searching it again for each later quote would be quadratic.
     let line = &rest[..line_length(rest)];
-    let len = line.find(['{', '}']).unwrap_or(line.len());
+    let len = line.find(['{', '}']).filter(|_| line.len() < 500).unwrap_or(line.len());
     (Quoted, len, Some("this string has no closing quote".into()))
 }
 

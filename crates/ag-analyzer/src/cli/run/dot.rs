@@ -37,7 +37,12 @@ pub(super) fn tree(report: &RunReport) -> String {
         }
     }
     for ((from, a), (to, b)) in report.graph.iter().flat_map(|it| &it.edges) {
-        _ = writeln!(text, "  n{from}:a{a} -> n{to}:a{b} [constraint=false, color=\"#1f6fb2\"]");
+        // Within one node, an edge would otherwise cross the labels.
+        let side = if from == to { ":s" } else { "" };
+        _ = writeln!(
+            text,
+            "  n{from}:a{a}{side} -> n{to}:a{b}{side} [constraint=false, color=\"#1f6fb2\"]"
+        );
     }
     text + "}\n"
 }
