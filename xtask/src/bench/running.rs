@@ -78,7 +78,7 @@ pub(super) fn tokuda(binary: &Path) -> Result<()> {
                     let report: Value = serde_json::from_slice(&output.stdout)?;
                     report["statistics"]["solver_steps"].as_u64().context("no assignment was found")
                 };
-                print!("{:10} /{:4}", steps(&["--backtrack"])?, steps(&[])?);
+                print!("{:10} /{:6}", steps(&["--backtrack"])?, steps(&[])?);
             }
             println!();
         }

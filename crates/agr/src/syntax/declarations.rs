@@ -21,7 +21,7 @@ impl Reader<'_> {
 
     /// Skips to the next item, past any body, whose rules would each be an error of their own.
     fn skip_item(&mut self) {
-        self.skip_while(|it| !it.has_advanced() || !(it.begins_line(0) && it.at_item()));
+        self.skip_while(|it| !(it.has_advanced() && it.begins_line(0) && it.at_item()));
     }
 
     fn item(&mut self) {
@@ -186,7 +186,7 @@ impl Reader<'_> {
         }
         self.node(Type, |it| {
             let (mut depth, mut braces) = (0usize, 0usize);
-            while !ends(it, depth) && !(it.at(RightBrace) && braces == 0) {
+            while !(ends(it, depth) || it.at(RightBrace) && braces == 0) {
                 match it.current() {
                     LeftParen | LeftBracket | Less => depth += 1,
                     RightParen | RightBracket | Greater => depth = depth.saturating_sub(1),

@@ -52,6 +52,9 @@ fn large_domains_are_not_listed() {
 /// A relation's text, and its meaning for the values of `X`, `Y` and `Z`.
 type Form = (&'static str, fn(i64, i64, i64) -> bool);
 
+/// With the place and attribute of its three operands.
+type Relation = (&'static Form, [(usize, usize); 3]);
+
 const FORMS: &[Form] = &[
     ("X == Y", |x, y, _| x == y),
     ("X == Y + 1", |x, y, _| x == y + 1),
@@ -76,8 +79,7 @@ const DOMAINS: [(&str, &[i64]); 3] =
 /// One symbol with two attributes, and a production for each number of children up to two.
 pub(super) struct System {
     domains: [&'static [i64]; 2],
-    /// Each with the place and attribute of its three operands.
-    relations: [Vec<(&'static Form, [(usize, usize); 3])>; 3],
+    relations: [Vec<Relation>; 3],
     pub(super) text: String,
     /// The children of each node, in preorder.
     nodes: Vec<Vec<usize>>,
