@@ -14,7 +14,7 @@ use super::measure::{print_cost, repeat};
 const SHAPES: [(&str, &str, &str, usize, &str); 4] = [
     ("left recursion", include_str!("../../../grammars/calculator.agr"), "1+", 2, "1n"),
     ("right recursion", include_str!("../../../grammars/top-down-product.agr"), "1*", 2, "1"),
-    ("two visits, terms", include_str!("../../../grammars/kastens-stack.agr"), "x", 1, "z"),
+    ("two visits, terms", include_str!("../../../grammars/kastens-fig1.agr"), "x", 1, "z"),
     ("relations", include_str!("../../../grammars/short-circuit.agr"), "A or ", 2, "B"),
 ];
 
