@@ -1,8 +1,10 @@
 //! What rules read from terminals and fields. `Grammar` leaves these values out, since they are
 //! always at hand, but the textbooks draw them.
 
+use ag_db::{Db, UnitKey};
 use ag_frontend::{NameKind, Origin, Piece, Span, Target};
 use ag_grammar::{ProductionId, RuleId};
+use ag_syntax::TextSize;
 
 use crate::view::View;
 
@@ -15,22 +17,40 @@ pub(super) struct Read<'db> {
 }
 
 pub(super) fn reads<'db>(view: View<'db>, id: ProductionId) -> Vec<Read<'db>> {
+    let (mentions, mut reads) = (mentions(view.db, view.key), vec![]);
     let rules = view.map.productions[id].rules.iter_enumerated();
-    let written = rules.filter(|(_, it)| it.origin == Origin::Written);
-    let rules: Vec<_> = written.map(|(rule, it)| (rule, view.span(it.whole))).collect();
-    let mentions = view.map.references.iter().filter(|it| {
-        matches!(it.target, Target::Other(NameKind::Terminal, _, scope) if scope.is_none_or(|it| it == id))
-            && rules.iter().any(|(_, rule)| rule.file == it.anchor.file)
-    });
-    let read = |at: Span| {
-        let is_around = |it: &Span| it.file == at.file && it.range.contains_range(at.range);
-        let &(rule, _) = rules.iter().find(|(_, whole)| is_around(whole))?;
-        let (terminal, rest) =
-            split_name(&ag_db::text(view.db, at.file)[at.range.start().into()..]);
-        let attribute = rest.strip_prefix('.').map(|rest| split_name(rest).0);
-        Some(Read { rule, terminal, attribute: attribute.filter(|it| !it.is_empty()) })
-    };
-    mentions.filter_map(|it| read(view.span(it.anchor))).collect()
+    for (rule, source) in rules.filter(|(_, it)| it.origin == Origin::Written) {
+        let Span { file, range } = view.span(source.whole);
+        let [first, end] = [range.start(), range.end()]
+            .map(|offset| mentions.partition_point(|&it| it < (file.0, offset)));
+        for &(_, offset) in &mentions[first..end] {
+            let (terminal, rest) = split_name(&ag_db::text(view.db, file)[offset.into()..]);
+            let attribute = rest.strip_prefix('.').map(|rest| split_name(rest).0);
+            // One rule may serve several productions, and the name be a child in this one.
+            if view.grammar.productions[id].children.iter().all(|it| it.name != terminal) {
+                reads.push(Read {
+                    rule,
+                    terminal,
+                    attribute: attribute.filter(|it| !it.is_empty()),
+                });
+            }
+        }
+    }
+    reads
+}
+
+/// The file and offset of each mention of a terminal, sorted, so that drawing every production
+/// does not search all references for each.
+#[salsa::tracked(no_eq)]
+fn mentions<'db>(db: &'db dyn Db, key: UnitKey<'db>) -> Vec<(u32, TextSize)> {
+    let view = View::new(db, key);
+    let all = view.map.references.iter();
+    let terminals = all.filter(|it| matches!(it.target, Target::Other(NameKind::Terminal, ..)));
+    let spans = terminals.map(|it| view.span(it.anchor));
+    let mut places: Vec<_> = spans.map(|it| (it.file.0, it.range.start())).collect();
+    places.sort_unstable();
+    places.dedup();
+    places
 }
 
 /// A sample names each terminal bare; the signature has it as the rules do.
