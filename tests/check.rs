@@ -181,3 +181,17 @@ fn codes_are_explained_and_shells_get_completions() {
     assert!(folder.run(&["explain", "not-orderd"]).stderr.contains("did you mean `not-ordered`?"));
     assert!(folder.run(&["completions", "bash"]).stdout.contains("--require"));
 }
+
+#[test]
+fn generated_files_count_though_git_ignores_them() {
+    let folder = Folder::with(&[
+        (".git/HEAD", ""),
+        (".gitignore", "build\n"),
+        ("ag-analyzer.toml", "[[grammar]]\nfiles = [\"a.lido\"]\ngenerated = [\"build\"]\n"),
+        ("a.lido", "RULE: S ::= X END;\nSYMBOL X INHERITS Library END;\n"),
+        ("build/b.lido", "RULE: X ::= 'x' END;\nCLASS SYMBOL Library END;\n"),
+    ]);
+    assert_eq!(folder.run(&["check"]).stdout, "checked 1 grammar: no errors\n");
+    folder.write("ag-analyzer.toml", b"\x89PNG\0\0\0\0");
+    assert!(folder.run(&["check"]).stdout.contains("error[config]: cannot read this file"));
+}

@@ -238,3 +238,72 @@ fn a_burst_of_edits_requests_and_cancellations_ends_as_a_fresh_run_does() {
     assert!(!expected.is_empty());
     assert_eq!(client.diagnostics(&uri), expected);
 }
+
+#[test]
+fn a_folder_that_empties_comes_late_or_is_replaced_is_still_watched() {
+    let folder = Folder::with(&[("main.agr", &MAIN.replace("part", "lib/part"))]);
+    let (mut client, main) = (folder.serve(json!({})), folder.uri("main.agr"));
+    wait_for_codes(&mut client, &main, &["missing-include"]);
+    fs::create_dir(folder.path("lib")).unwrap();
+    folder.write("lib/part.agr", ECHO);
+    wait_for_codes(&mut client, &main, &["circular"]);
+    fs::remove_file(folder.path("lib/part.agr")).unwrap();
+    wait_for_codes(&mut client, &main, &["missing-include"]);
+    folder.write("lib/part.agr", ECHO);
+    wait_for_codes(&mut client, &main, &["circular"]);
+
+    folder.write(".new/part.agr", CONSTANT);
+    fs::rename(folder.path("lib"), folder.path(".old")).unwrap();
+    fs::rename(folder.path(".new"), folder.path("lib")).unwrap();
+    wait_for_codes(&mut client, &main, &[]);
+    folder.write("lib/part.agr", ECHO);
+    wait_for_codes(&mut client, &main, &["circular"]);
+}
+
+#[test]
+fn a_reopened_document_gets_its_diagnostics_again() {
+    let folder = Folder::with(&[]);
+    let (mut client, uri) = (folder.serve(json!({})), folder.uri("a.agr"));
+    for _ in 0..5 {
+        client.open(&uri, "agr", "S -> \"s\" { S.v = S.v }");
+        assert_eq!(codes(&client.diagnostics(&uri)), ["circular"]);
+        client.close(&uri);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn links_neither_lose_edits_nor_hide_changes() {
+    use std::os::unix::fs::symlink;
+    let folder = Folder::with(&[("real/main.agr", MAIN), (".elsewhere/part.agr", ECHO)]);
+    symlink(folder.path("real"), folder.path("link")).unwrap();
+    symlink("../.elsewhere/part.agr", folder.path("real/part.agr")).unwrap();
+    let (mut client, main) = (folder.serve(json!({})), folder.uri("real/main.agr"));
+    wait_for_codes(&mut client, &main, &["circular"]);
+    folder.write(".elsewhere/part.agr", CONSTANT);
+    wait_for_codes(&mut client, &main, &[]);
+
+    let (first, mut text) = (folder.uri("real/a.agr"), CLEAN.to_owned());
+    client.open(&first, "agr", &text);
+    client.open(&folder.uri("link/a.agr"), "agr", &text);
+    client.replace(&first, &mut text, "= 1", "= X.s");
+    assert_eq!(codes(&client.diagnostics(&first)), ["circular"]);
+}
+
+#[test]
+fn an_untitled_buffer_stays_out_of_real_grammars() {
+    let folder = Folder::with(&[("lib/Main.ag", "DATA S | S\n")]);
+    let mut client = folder.serve(json!({}));
+    client.open("untitled:1", "uuag", "INCLUDE \"Main.ag\"\n");
+    assert_eq!(codes(&client.diagnostics("untitled:1")), ["missing-include"]);
+}
+
+#[test]
+fn capabilities_that_we_do_not_know_are_no_obstacle() {
+    let formats = json!({ "contentFormat": ["asciidoc", "plaintext", "markdown"] });
+    let folder = Folder::with(&[]);
+    let mut client = folder.serve(json!({ "workspace": [], "textDocument": { "hover": formats } }));
+    client.open("untitled:1", "agr", CLEAN);
+    let hover = client.request_at("textDocument/hover", "untitled:1", position_of(CLEAN, "i = 1"));
+    assert_eq!(hover["contents"]["kind"], "plaintext");
+}

@@ -44,6 +44,10 @@ impl Disk for RealDisk {
     }
 }
 
+pub(crate) fn link_target(file: &Path) -> Option<PathBuf> {
+    file.is_symlink().then(|| dunce::canonicalize(file).ok())?
+}
+
 pub(crate) fn real_folder(folder: &Path) -> PathBuf {
     let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
     let real = |above: &Path| {
@@ -65,6 +69,8 @@ pub(crate) enum Encoding {
     },
     /// As Windows extends it, which is what files that claim to be Latin-1 hold.
     Latin1,
+    /// UTF-8 with stray bytes of Latin-1, as two editors leave a file.
+    Mixed,
 }
 
 pub(crate) fn read(path: &Path) -> io::Result<(String, Encoding)> {
@@ -97,6 +103,11 @@ fn decode(bytes: &[u8]) -> Option<(String, Encoding)> {
         Encoding::Utf16 { big_endian: true, .. } => UTF_16BE,
         Encoding::Utf16 { big_endian: false, .. } => UTF_16LE,
         Encoding::Latin1 => WINDOWS_1252,
+        Encoding::Mixed => {
+            let stray = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+            let parts = body.utf8_chunks().flat_map(|it| [it.valid().into(), stray(it.invalid())]);
+            return (!body.contains(&0)).then(|| (parts.collect(), encoding));
+        }
     };
     let text = decoder.decode_without_bom_handling_and_without_replacement(body)?;
     (!text.contains('\0')).then(|| (text.into_owned(), encoding))
@@ -111,9 +122,17 @@ fn unmarked_encoding(bytes: &[u8]) -> Encoding {
         Encoding::Utf16 { big_endian: mostly_zero(0), mark: false }
     } else if str::from_utf8(bytes).is_ok() {
         Encoding::Utf8 { mark: false }
+    } else if is_mostly_utf8(bytes) {
+        Encoding::Mixed
     } else {
         Encoding::Latin1
     }
+}
+
+/// Latin-1 seldom forms a sequence of UTF-8 by chance.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let wide = bytes.utf8_chunks().flat_map(|it| it.valid().chars()).filter(|it| !it.is_ascii());
+    wide.count() >= bytes.utf8_chunks().filter(|it| !it.invalid().is_empty()).count()
 }
 
 pub(crate) fn encode(text: &str, encoding: Encoding) -> io::Result<Vec<u8>> {
@@ -124,6 +143,7 @@ pub(crate) fn encode(text: &str, encoding: Encoding) -> io::Result<Vec<u8>> {
             let order = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
             Ok(marked(mark).encode_utf16().flat_map(order).collect())
         }
+        Encoding::Mixed => Err(io::Error::other("it mixes UTF-8 and Latin-1")),
         Encoding::Latin1 => {
             let (bytes, _, lost_some) = WINDOWS_1252.encode(text);
             let kept = (!lost_some).then(|| bytes.into_owned());
@@ -163,6 +183,12 @@ mod tests {
         for encoding in encodings {
             assert_eq!(decode(&encode(text, encoding).unwrap()), Some((text.to_owned(), encoding)));
         }
+    }
+
+    #[test]
+    fn a_stray_byte_does_not_spoil_the_rest() {
+        let bytes = ["S → ε // caf".as_bytes(), b"\xE9"].concat();
+        assert_eq!(decode(&bytes), Some(("S → ε // café".to_owned(), Encoding::Mixed)));
     }
 
     #[test]

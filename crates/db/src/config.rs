@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use ag_frontend::{Configured, FileId, Notation, Severity, normalize};
 use ag_grammar::Class;
@@ -141,14 +141,31 @@ fn configured_grammar(
     if notations.any(|other| other != notation) {
         return Err((span, "the files of one grammar must be in one notation".to_owned()));
     }
-    let generated = grammar.generated.iter().map(absolute).collect();
+    let generated = grammar.generated.iter().flat_map(|it| lido_files(db, absolute(it))).collect();
     Ok(Configured { notation, base: base.to_owned(), files, flags: grammar.flags, generated })
+}
+
+/// Listed apart from the workspace, whose ignore rules usually hide what is generated.
+fn lido_files(db: &dyn Db, path: PathBuf) -> Vec<PathBuf> {
+    Workspace::of(db).scans(db);
+    let mut files = db.inputs().files.disk().list(&path, true);
+    files.retain(|file| {
+        [file, &file.with_extension("")].iter().any(|it| Notation::of(it) == Some(Notation::Lido))
+    });
+    files.sort();
+    if files.is_empty() { vec![path] } else { files }
+}
+
+/// Even if it cannot be read, which the user must hear of.
+#[salsa::tracked(returns(copy))]
+fn is_there(db: &dyn Db, file: File) -> bool {
+    *file.contents(db) != Contents::Missing
 }
 
 fn nearest_config(db: &dyn Db, folder: &Path) -> Option<FileId> {
     let mut candidates =
         folder.ancestors().map(|above| db.file(&above.join(Notation::CONFIG_FILE)));
-    candidates.find(|&file| files::exists(db, files::input(db, file)))
+    candidates.find(|&file| is_there(db, files::input(db, file)))
 }
 
 #[salsa::tracked(returns(deref))]
@@ -187,8 +204,14 @@ pub fn config_problems(
     file: FileId,
     is_code: impl Fn(&str) -> bool,
 ) -> Vec<ConfigProblem> {
-    if !matches!(files::contents(db, file), Contents::Text(_)) {
-        return vec![];
+    let unread = |why: &str| {
+        vec![ConfigProblem::Invalid(TextRange::default(), format!("cannot read this file: {why}"))]
+    };
+    match files::contents(db, file) {
+        Contents::Text(_) => {}
+        Contents::Missing => return vec![],
+        Contents::TooLarge => return unread("it is too large"),
+        Contents::Unreadable(why) => return unread(why),
     }
     let config = config_file(db, files::input(db, file));
     let errors =

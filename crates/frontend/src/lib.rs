@@ -28,7 +28,7 @@ pub use crate::file::{
 };
 pub use crate::lowered::{Levels, Lowered};
 pub use crate::memory::MemorySources;
-pub use crate::project::{Configured, Notation, Project, Unit};
+pub use crate::project::{Configured, Notation, Project, UNSAVED, Unit};
 pub use crate::source_map::{
     AttributeSource, NameKind, Origin, Piece, ProductionSource, Reference, Role, RuleSource,
     SourceMap, Target,

@@ -4,6 +4,9 @@ use std::path::{Path, PathBuf};
 
 use crate::FileId;
 
+/// The folder under which buffers that are not on disk have their paths.
+pub const UNSAVED: &str = "/ag-analyzer-unsaved";
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Notation {
     Agr,

@@ -64,6 +64,11 @@ impl Host {
         self.current.db.reload(file)
     }
 
+    /// Ends the work on all snapshots, as a change would.
+    pub fn cancel(&mut self) {
+        salsa::Database::trigger_cancellation(&mut self.current.db);
+    }
+
     /// After files came, went or moved.
     pub fn rescan(&mut self) {
         self.current.db.rescan();

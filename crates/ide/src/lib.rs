@@ -43,8 +43,8 @@ mod wording;
 pub use ag_db::{Contents, Disk, Level, Order, Overrides, without_lone_returns};
 pub use ag_eval::{AnnotationKind, Solver};
 pub use ag_frontend::{
-    Code, Edit, FileId, NameKind, Notation, OutlineItem, Project, Role, Severity, Span, Unit,
-    did_you_mean, limits, normalize,
+    Code, Edit, FileId, NameKind, Notation, OutlineItem, Project, Role, Severity, Span, UNSAVED,
+    Unit, did_you_mean, limits, normalize,
 };
 pub use ag_grammar::{Class, Kind};
 pub use ag_syntax::{TextRange, TextSize};

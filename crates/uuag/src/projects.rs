@@ -174,7 +174,10 @@ impl<'a> Workspace<'a> {
         includes::candidates(path).find_map(|candidate| {
             let candidate = ag_frontend::normalize(&candidate);
             let namesakes = self.by_name.get(candidate.file_name()?)?.iter();
-            let matching = namesakes.filter(|&&file| file != from && file.ends_with(&candidate));
+            // A scratch buffer or an old revision must not become part of a real grammar.
+            let on_disk = namesakes
+                .filter(|file| ![from, file].iter().any(|it| it.starts_with(ag_frontend::UNSAVED)));
+            let matching = on_disk.filter(|&&file| file != from && file.ends_with(&candidate));
             let nearest = matching.min_by_key(|file| {
                 let shared = file.components().zip(from.components()).take_while(|(a, b)| a == b);
                 (Reverse(shared.count()), file.components().count())

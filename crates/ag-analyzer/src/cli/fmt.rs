@@ -91,7 +91,7 @@ fn formatted(text: &str) -> Option<String> {
         _ => "\n",
     };
     let mut host = Host::new(RealDisk);
-    let file = host.snapshot().file(Path::new("/ag-analyzer-unsaved/formatted.agr"));
+    let file = host.snapshot().file(&Path::new(ag_ide::UNSAVED).join("formatted.agr"));
     host.set_text(file, text.to_owned());
     let formatted = host.snapshot().format(file)?;
     Some(formatted.replace("\r\n", "\n").replace('\n', line_end))

@@ -1,5 +1,6 @@
 //! The table of protocol methods. Each one only hands its work to the owner.
 
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock, mpsc};
 
 use serde_json::Value;
@@ -73,12 +74,16 @@ impl Backend {
 
     /// Faulty settings leave the former ones in force.
     fn configure(&self, settings: &Value) -> Option<Settings> {
-        let report = |error: &serde_json::Error| {
-            let (client, text) =
-                (self.client.clone(), format!("ag-analyzer ignores its settings: {error}"));
-            tokio::spawn(async move { client.show_message(lsp::MessageType::WARNING, text).await });
+        let settings = Settings::parse(settings);
+        let complaint = match &settings {
+            Ok(it) => it.unknown_code().map(|code| format!("has no diagnostic called `{code}`")),
+            Err(error) => Some(format!("ignores its settings: {error}")),
         };
-        Settings::parse(settings).inspect_err(report).ok()
+        if let Some(complaint) = complaint {
+            let (client, text) = (self.client.clone(), format!("ag-analyzer {complaint}"));
+            tokio::spawn(async move { client.show_message(lsp::MessageType::WARNING, text).await });
+        }
+        settings.ok()
     }
 }
 
@@ -117,6 +122,7 @@ impl LanguageServer for Backend {
     }
 
     async fn shutdown(&self) -> Result<()> {
+        self.signals.is_shut_down.store(true, Ordering::Relaxed);
         Ok(())
     }
 

@@ -37,6 +37,12 @@ impl Capabilities {
         list.is_some_and(|list| list.contains(&wanted.into()))
     }
 
+    /// The first of `choices` in a list that is in the client's order of preference.
+    pub(super) fn prefers<'a>(&self, pointer: &str, choices: &[&'a str]) -> Option<&'a str> {
+        let mut listed = self.declared.pointer(pointer)?.as_array()?.iter();
+        listed.find_map(|entry| choices.iter().copied().find(|&choice| entry == choice))
+    }
+
     pub(super) fn number(&self, pointer: &str) -> Option<usize> {
         self.declared.pointer(pointer)?.as_u64()?.try_into().ok()
     }

@@ -28,9 +28,10 @@ use std::time::Duration;
 
 use anyhow::Result;
 use futures::{SinkExt, StreamExt};
+use serde_json::json;
 use tokio::task::JoinSet;
 use tower_lsp::LspService;
-use tower_lsp::jsonrpc::{Error, Response};
+use tower_lsp::jsonrpc::{Error, Request, Response};
 use tower_service::Service;
 
 use self::backend::Backend;
@@ -81,11 +82,11 @@ async fn serve() -> bool {
         if method.starts_with("ag-analyzer/") {
             signals.uses_extensions.store(true, Ordering::Relaxed);
         }
-        if let ("initialize", Some(params), Ok(mut declared)) =
-            (&*method, request.params(), signals.declared_capabilities.lock())
-        {
-            *declared = params["capabilities"].clone();
-        }
+        let request = match &*method {
+            "initialize" => set_capabilities_aside(request, &signals),
+            "shutdown" if request.id().is_none() => continue,
+            _ => request,
+        };
         if let Some(id) = request.id().filter(|_| method.starts_with("$/")) {
             // tower-lsp would leave it unanswered.
             output.send(&Response::from_error(id.clone(), Error::method_not_found()));
@@ -108,6 +109,23 @@ async fn serve() -> bool {
     let _ = tokio::time::timeout(GRACE, output.flushed()).await;
     service.inner().viewer.remove_files();
     was_shut_down
+}
+
+/// lsp-types misreads some capabilities and refuses values that it does not know, which the
+/// protocol forbids. So we read the client's own JSON.
+fn set_capabilities_aside(request: Request, signals: &Signals) -> Request {
+    let (method, id, params) = request.into_parts();
+    let mut params = params.unwrap_or_default();
+    if let (Some(written), Ok(mut declared)) =
+        (params.get_mut("capabilities"), signals.declared_capabilities.lock())
+    {
+        *declared = std::mem::replace(written, json!({}));
+    }
+    let request = Request::build(method).params(params);
+    match id {
+        Some(id) => request.id(id).finish(),
+        None => request.finish(),
+    }
 }
 
 fn reply(output: &Output, response: Option<Response>) {

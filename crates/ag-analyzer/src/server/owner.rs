@@ -1,19 +1,18 @@
 //! The thread that owns the database. It takes changes and requests in the order they came.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, mpsc};
 
-use ag_ide::{FileId, Host, without_lone_returns};
+use ag_ide::{Disk, FileId, Host, Notation, without_lone_returns};
 use line_index::LineIndex;
-use rustc_hash::FxHashMap;
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{self as lsp, Url};
 
 use super::session::{Document, Session, Settings, Signals, path_of};
 use super::world::World;
-use crate::disk::{RealDisk, real_folder};
+use crate::disk::{RealDisk, link_target, real_folder};
 use crate::position::Lines;
 
 /// More than the cores, so that one slow request does not hold up the others.
@@ -28,12 +27,19 @@ pub(super) struct State {
     host: Host,
     session: Arc<Session>,
     signals: Arc<Signals>,
-    /// As the client has them, which the database may not: it unifies line ends and bounds size.
-    texts: FxHashMap<FileId, String>,
+    /// The one last edited comes last. It counts where links give one file several.
+    buffers: Vec<Buffer>,
     revision: u64,
     edits: u64,
     must_rescan: bool,
     pool: rayon::ThreadPool,
+}
+
+struct Buffer {
+    file: FileId,
+    document: Document,
+    /// As the client has it, which the database may not: it unifies line ends and bounds size.
+    text: String,
 }
 
 impl Owner {
@@ -58,6 +64,8 @@ impl Owner {
     pub(super) fn change(&self, change: impl FnOnce(&mut State) + Send + 'static) {
         self.set_up(|state| {
             state.revision += 1;
+            // The next round must not wait for this one, even if no input turns out to differ.
+            state.host.cancel();
             change(state);
         });
     }
@@ -101,12 +109,12 @@ impl State {
     fn new(signals: Arc<Signals>) -> State {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(REQUEST_THREADS);
         let pool = pool.stack_size(crate::STACK_SIZE).build().expect("no room for threads");
-        let (session, texts, revision, edits, must_rescan) = Default::default();
+        let (session, buffers, revision, edits, must_rescan) = Default::default();
         State {
             host: Host::new(RealDisk),
             session,
             signals,
-            texts,
+            buffers,
             revision,
             edits,
             must_rescan,
@@ -147,58 +155,89 @@ impl State {
     }
 
     pub(super) fn open(&mut self, document: lsp::TextDocumentItem) {
-        self.close(&document.uri);
-        let file = self.host.snapshot().file(&path_of(&document.uri, &document.language_id));
-        self.host.set_text(file, document.text.clone());
-        self.texts.insert(file, document.text);
-        let document = Document { uri: document.uri, version: document.version };
-        self.session().documents.insert(file, document);
+        let lsp::TextDocumentItem { uri, language_id, version, text } = document;
+        self.close(&uri);
+        let file = self.host.snapshot().file(&path_of(&uri, &language_id));
+        let document = Document { uri, version, changed: self.revision };
+        self.put_in_force(Buffer { file, document, text });
     }
 
     pub(super) fn edit(&mut self, params: lsp::DidChangeTextDocumentParams) {
-        let lsp::VersionedTextDocumentIdentifier { uri, version } = params.text_document;
-        let Some(file) = self.open_file(&uri) else { return };
-        let text = self.texts.entry(file).or_default();
+        let Some(mut buffer) = self.take_buffer(&params.text_document.uri) else { return };
         for change in params.content_changes {
             let Some(range) = change.range else {
-                *text = change.text;
+                buffer.text = change.text;
                 continue;
             };
-            let unified = without_lone_returns(text.clone());
+            let unified = without_lone_returns(buffer.text.clone());
             let columns = self.session.capabilities.columns;
             let lines = Lines { text: &unified, index: &LineIndex::new(&unified), columns };
-            text.replace_range(
-                std::ops::Range::<usize>::from(lines.text_range(range)),
-                &change.text,
-            );
+            let range = std::ops::Range::<usize>::from(lines.text_range(range));
+            buffer.text.replace_range(range, &change.text);
         }
         self.edits += 1;
-        self.host.set_text(file, text.clone());
-        self.session().documents.insert(file, Document { uri, version });
+        buffer.document.changed = self.revision;
+        buffer.document.version = params.text_document.version;
+        self.put_in_force(buffer);
     }
 
     pub(super) fn close(&mut self, uri: &Url) {
-        if let Some(file) = self.open_file(uri) {
-            self.session().documents.remove(&file);
-            self.texts.remove(&file);
-            self.host.close(file);
+        let Some(Buffer { file, .. }) = self.take_buffer(uri) else { return };
+        match self.buffers.iter().rposition(|other| other.file == file) {
+            Some(index) => {
+                let other = self.buffers.remove(index);
+                self.put_in_force(other);
+            }
+            None => {
+                self.session().documents.remove(&file);
+                self.host.close(file);
+            }
         }
     }
 
-    fn open_file(&self, uri: &Url) -> Option<FileId> {
-        self.session.documents.iter().find(|(_, it)| it.uri == *uri).map(|(&file, _)| file)
+    fn take_buffer(&mut self, uri: &Url) -> Option<Buffer> {
+        let index = self.buffers.iter().position(|buffer| buffer.document.uri == *uri)?;
+        Some(self.buffers.remove(index))
     }
 
+    fn put_in_force(&mut self, buffer: Buffer) {
+        self.host.set_text(buffer.file, buffer.text.clone());
+        self.session().documents.insert(buffer.file, buffer.document.clone());
+        self.buffers.push(buffer);
+    }
+
+    /// After the contents of these files changed.
     pub(super) fn reload(&mut self, paths: &[PathBuf]) {
-        for path in paths {
-            self.revision += u64::from(self.host.reload(self.host.snapshot().file(path)));
+        if paths.iter().any(|path| path.ends_with(".gitignore") && self.is_in_workspace(path)) {
+            return self.rescan_soon();
+        }
+        let real: Vec<_> = paths.iter().map(|path| RealDisk.resolve(path)).collect();
+        let may_be_linked = paths.iter().any(|path| Notation::is_relevant(path));
+        for file in self.host.snapshot().loaded_files() {
+            let path = self.host.snapshot().path(file);
+            let leads_there = || link_target(path).is_some_and(|target| real.contains(&target));
+            if real.iter().any(|changed| changed == path) || may_be_linked && leads_there() {
+                self.revision += u64::from(self.host.reload(file));
+            }
         }
     }
 
-    pub(super) fn reload_all(&mut self) {
-        for file in self.host.snapshot().loaded_files() {
-            self.revision += u64::from(self.host.reload(file));
-        }
+    /// Folders above the workspace are watched too, where most of what happens is not our concern.
+    pub(super) fn came_or_went(&mut self, paths: &[PathBuf]) {
+        let snapshot = self.host.snapshot();
+        let loaded = snapshot.loaded_files();
+        let matters = |path: &PathBuf| {
+            // A path that is gone may have been a folder, which seldom has an extension.
+            let is_folder = || path.is_dir() || path.extension().is_none() && !path.exists();
+            Notation::is_relevant(path)
+                || loaded.iter().any(|&file| snapshot.path(file).starts_with(path))
+                || self.is_in_workspace(path) && is_folder()
+        };
+        if paths.iter().any(matters) { self.rescan_soon() } else { self.reload(paths) }
+    }
+
+    fn is_in_workspace(&self, path: &Path) -> bool {
+        self.session.folders.iter().any(|(real, _)| path.starts_with(real))
     }
 
     /// Put off until a snapshot is needed, since a checkout moves thousands of files at once.

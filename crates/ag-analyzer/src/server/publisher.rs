@@ -46,6 +46,7 @@ struct Known {
 struct Shown {
     uri: Url,
     version: Option<i32>,
+    changed: Option<u64>,
     diagnostics: Vec<lsp::Diagnostic>,
 }
 
@@ -57,6 +58,9 @@ pub(super) fn start(client: Client, owner: Owner, worlds: mpsc::Receiver<World>)
         let (mut folders, mut refresher) = (vec![], Refresher::default());
         while let Ok(first) = worlds.recv() {
             let world = worlds.try_iter().fold(first, |_, newer| newer);
+            if world.signals.is_shut_down.load(Ordering::Relaxed) {
+                continue;
+            }
             if folders != world.session.folders {
                 folders.clone_from(&world.session.folders);
                 loading = publisher.begin_progress(&world);
@@ -66,7 +70,7 @@ pub(super) fn start(client: Client, owner: Owner, worlds: mpsc::Receiver<World>)
                 drop(loading.take());
                 refresher.after_change(&world, &publisher.client, &publisher.runtime);
                 if watcher.follow(&world) {
-                    owner.set_up(|state| state.reload_all());
+                    owner.set_up(|state| state.rescan_soon());
                 }
             }
         }
@@ -124,7 +128,13 @@ impl Publisher {
             self.stale.extend(old.iter().flat_map(|old| &old.best.files).chain(&new.files));
             let quick =
                 old.filter(|_| effort == Effort::Full).map_or(&new, |old| &old.quick).clone();
-            self.known.insert(new.unit.clone(), Known { quick, best: new });
+            // The long searches are remembered, and going back to a guess would only flicker.
+            let is_settled = old.is_some_and(|old| old.best.complete && old.best.is_like(&new));
+            let best = match is_settled && !new.complete {
+                true => world.snapshot.check(&new.unit, Effort::Full),
+                false => new,
+            };
+            self.known.insert(best.unit.clone(), Known { quick, best });
         }
     }
 
@@ -174,8 +184,9 @@ impl Publisher {
     fn show(&mut self, world: &World, file: FileId, diagnostics: Vec<lsp::Diagnostic>) {
         self.stale.remove(&file);
         let Some(uri) = world.uri(file) else { return };
-        let version = world.session.documents.get(&file).map(|document| document.version);
-        let (old, new) = (self.shown.remove(&file), Shown { uri, version, diagnostics });
+        let document = world.session.documents.get(&file);
+        let (version, changed) = document.map(|it| (it.version, it.changed)).unzip();
+        let (old, new) = (self.shown.remove(&file), Shown { uri, version, changed, diagnostics });
         let is_pulled =
             |it: &Shown| it.version.is_some() && world.session.capabilities.pulls_diagnostics;
         if let Some(old) = old.as_ref().filter(|old| !is_pulled(old) && !old.diagnostics.is_empty())
@@ -193,7 +204,7 @@ impl Publisher {
                 new.diagnostics.clone(),
                 version,
             ));
-        } else if is_news && old.is_some_and(|old| old.version == version) {
+        } else if is_news && changed != Some(world.revision) {
             // The client pulls after its own edits, and cannot know that another file's mattered.
             self.ask_to_pull(world);
         }

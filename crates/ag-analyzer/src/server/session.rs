@@ -26,6 +26,8 @@ pub(super) struct Session {
 pub(super) struct Document {
     pub(super) uri: Url,
     pub(super) version: i32,
+    /// The revision that opened or last edited it. Unlike a version, it never starts again.
+    pub(super) changed: u64,
 }
 
 /// What the server's threads tell each other outside any snapshot.
@@ -37,6 +39,7 @@ pub(super) struct Signals {
     pub(super) declared_capabilities: std::sync::Mutex<Value>,
     /// The last revision whose slow checks have finished.
     pub(super) settled: AtomicU64,
+    pub(super) is_shut_down: AtomicBool,
 }
 
 #[derive(Clone, Default, PartialEq, Deserialize)]
@@ -51,12 +54,20 @@ pub(super) struct Settings {
 impl Settings {
     /// Takes the settings bare, or under the key `ag-analyzer`.
     pub(super) fn parse(value: &Value) -> serde_json::Result<Settings> {
-        let settings = value.get("ag-analyzer").unwrap_or(value);
         // Lua and Lisp clients cannot tell an empty object from an empty list or from nothing.
-        if settings.is_null() || settings.as_array().is_some_and(Vec::is_empty) {
+        let is_empty = |it: &Value| it.is_null() || it.as_array().is_some_and(Vec::is_empty);
+        let mut written = value.get("ag-analyzer").unwrap_or(value).clone();
+        if is_empty(&written) {
             return Ok(Settings::default());
         }
-        Settings::deserialize(settings)
+        if let Some(keys) = written.as_object_mut() {
+            keys.retain(|_, value| !is_empty(value));
+        }
+        Settings::deserialize(written)
+    }
+
+    pub(super) fn unknown_code(&self) -> Option<&String> {
+        self.levels.keys().find(|code| ag_ide::explain(code).is_none())
     }
 
     pub(super) fn overrides(&self) -> Overrides {
@@ -71,7 +82,7 @@ pub(super) fn path_of(uri: &Url, language: &str) -> PathBuf {
     let mut path = on_disk.unwrap_or_else(|| {
         let folder = uri.as_str().replace('%', "%25").replace('/', "%2F").replace('\\', "%5C");
         let name = uri.path().rsplit('/').find(|part| !matches!(*part, "" | "." | ".."));
-        Path::new("/ag-analyzer-unsaved").join(folder).join(name.unwrap_or("untitled"))
+        Path::new(ag_ide::UNSAVED).join(folder).join(name.unwrap_or("untitled"))
     });
     if !Notation::is_relevant(&path) {
         path.as_mut_os_string().push(match language {

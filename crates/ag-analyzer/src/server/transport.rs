@@ -107,7 +107,10 @@ fn read_headers(input: &mut impl BufRead) -> io::Result<Option<u64>> {
 }
 
 fn classify(body: &[u8]) -> Incoming {
-    let Ok(mut message) = serde_json::from_slice::<Value>(body) else {
+    // To drop an edit for one bad character would leave the text out of step for good.
+    let leniently =
+        |_| serde_json::from_str(&without_lone_surrogates(&String::from_utf8_lossy(body)));
+    let Ok(mut message) = serde_json::from_slice::<Value>(body).or_else(leniently) else {
         return Incoming::Malformed(Id::Null, Error::parse_error());
     };
     let id = serde_json::from_value(message["id"].clone()).unwrap_or(Id::Null);
@@ -121,4 +124,39 @@ fn classify(body: &[u8]) -> Incoming {
         fields.remove("params");
     }
     serde_json::from_value(message).map_or(invalid, Incoming::Request)
+}
+
+/// JavaScript writes half of a pair as an escape, which no Rust string can hold.
+fn without_lone_surrogates(json: &str) -> String {
+    let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
+    let (mut mended, mut rest) = (String::new(), json);
+    while let Some(start) = rest.find('\\') {
+        mended.push_str(&rest[..start]);
+        rest = &rest[start..];
+        let (length, replacement) = match (unit(rest), rest.get(6..).and_then(unit)) {
+            (Some(0xD800..0xDC00), Some(0xDC00..0xE000)) => (12, None),
+            (Some(0xD800..0xE000), _) => (6, Some("\u{FFFD}")),
+            _ => (rest.floor_char_boundary(2), None),
+        };
+        mended.push_str(replacement.unwrap_or(&rest[..length]));
+        rest = &rest[length..];
+    }
+    mended + rest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bad_character_does_not_cost_the_message() {
+        let body =
+            br#"{"jsonrpc":"2.0","method":"m","params":["\ud83d!","\ud835\udd38\\ud83d","?"]}"#;
+        let body = body.map(|byte| if byte == b'?' { 0xE9 } else { byte });
+        let Incoming::Request(request) = classify(&body) else { panic!("it was dropped") };
+        assert_eq!(
+            request.params(),
+            Some(&serde_json::json!(["\u{FFFD}!", "𝔸\\ud83d", "\u{FFFD}"]))
+        );
+    }
 }

@@ -1,22 +1,26 @@
 //! Notices changes on disk: through the client where it offers that, and by the system's own
 //! notifications, which cover the other clients and included files outside a client's folders.
 
+use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
-use ag_ide::Notation;
+use ag_ide::UNSAVED;
 use notify::event::ModifyKind;
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::json;
 use tower_lsp::lsp_types as lsp;
 
 use super::owner::Owner;
 use super::world::World;
+use crate::disk::link_target;
 
 pub(super) const CLIENT_WATCHES: &str = "/workspace/didChangeWatchedFiles/dynamicRegistration";
 
 pub(super) fn registration() -> lsp::Registration {
-    let kinds = ["**/*.{agr,ag,lag,lido,specs,ctl,con}", "**/ag-analyzer.toml", "**/uuagc_options"];
+    let kinds =
+        ["**/*.{agr,ag,lag,lido,specs,ctl,con,eta}", "**/ag-analyzer.toml", "**/uuagc_options"];
     let watchers = kinds.map(|pattern| json!({ "globPattern": pattern }));
     lsp::Registration {
         id: "files".to_owned(),
@@ -28,7 +32,19 @@ pub(super) fn registration() -> lsp::Registration {
 /// Watches the folders that answers depend on, not whole trees: watches are a scarce resource.
 pub(super) struct Watcher {
     system: Option<RecommendedWatcher>,
-    watched: FxHashSet<PathBuf>,
+    watched: FxHashMap<PathBuf, Identity>,
+}
+
+/// Tells a folder from another that took its place, and which the old watch does not cover.
+type Identity = (u64, Option<SystemTime>);
+
+fn identity(folder: &Path) -> Option<Identity> {
+    let metadata = fs::metadata(folder).ok().filter(fs::Metadata::is_dir)?;
+    #[cfg(unix)]
+    let number = std::os::unix::fs::MetadataExt::ino(&metadata);
+    #[cfg(not(unix))]
+    let number = 0;
+    Some((number, metadata.created().ok()))
 }
 
 impl Watcher {
@@ -36,49 +52,54 @@ impl Watcher {
         let on_event = move |event: notify::Result<Event>| drop(event.map(|it| report(&owner, it)));
         let system = notify::recommended_watcher(on_event)
             .inspect_err(|error| tracing::warn!("cannot watch files: {error}"));
-        Watcher { system: system.ok(), watched: FxHashSet::default() }
+        Watcher { system: system.ok(), watched: FxHashMap::default() }
     }
 
     /// Says whether it began to watch a folder, which may have changed since it was read.
     pub(super) fn follow(&mut self, world: &World) -> bool {
         let Some(system) = &mut self.system else { return false };
-        let snapshot = &world.snapshot;
-        let has_text = |&file: &_| matches!(snapshot.contents(file), ag_ide::Contents::Text(_));
-        let files = snapshot.loaded_files().into_iter().filter(has_text);
-        let workspace = || world.session.folders.iter().map(|(real, _)| real.as_path());
-        let is_inside = |folder: &&Path| workspace().any(|top| folder.starts_with(top));
-        let mut wanted: FxHashSet<&Path> = workspace().collect();
-        for folder in files.filter_map(|file| snapshot.path(file).parent()) {
-            if wanted.insert(folder) {
-                wanted.extend(folder.ancestors().take_while(is_inside));
-            }
+        let wanted = wanted(world);
+        for (folder, _) in self.watched.extract_if(|folder, old| wanted.get(folder) != Some(old)) {
+            _ = system.unwatch(&folder);
         }
-        // A folder that was deleted has lost its watch, and needs a new one if it comes back.
-        self.watched.retain(|folder| {
-            wanted.contains(&**folder) || system.unwatch(folder).is_ok_and(|()| false)
-        });
         let mut began = false;
-        for folder in wanted {
-            if !self.watched.contains(folder) {
-                began |= system.watch(folder, RecursiveMode::NonRecursive).is_ok();
-                self.watched.insert(folder.to_owned());
+        for (folder, identity) in wanted {
+            if !self.watched.contains_key(&folder) {
+                began |= system.watch(&folder, RecursiveMode::NonRecursive).is_ok();
+                self.watched.insert(folder, identity);
             }
         }
         began
     }
 }
 
+/// For each file that was looked for, its folder or else the nearest that exists, and the folders
+/// between that and the workspace's.
+fn wanted(world: &World) -> FxHashMap<PathBuf, Identity> {
+    let snapshot = &world.snapshot;
+    let workspace = || world.session.folders.iter().map(|(real, _)| real.as_path());
+    let files: Vec<_> = snapshot.loaded_files().into_iter().map(|it| snapshot.path(it)).collect();
+    let targets: Vec<_> = files.iter().filter_map(|file| link_target(file)).collect();
+    let files = files.into_iter().chain(targets.iter().map(PathBuf::as_path));
+    let folders = files.filter(|file| !file.starts_with(UNSAVED)).filter_map(Path::parent);
+    let (mut wanted, mut seen) = (FxHashMap::default(), FxHashSet::default());
+    for start in workspace().chain(folders) {
+        for folder in start.ancestors().take_while(|&folder| seen.insert(folder)) {
+            let Some(identity) = identity(folder) else { continue };
+            wanted.insert(folder.to_owned(), identity);
+            if !workspace().any(|top| folder.starts_with(top) && folder != top) {
+                break;
+            }
+        }
+    }
+    wanted
+}
+
 fn report(owner: &Owner, event: Event) {
-    // A path that is gone may have been a folder, which seldom has an extension.
-    let matters = |path: &PathBuf| {
-        Notation::is_relevant(path) || path.extension().is_none() && !path.is_file()
-    };
     match event.kind {
         _ if event.need_rescan() => owner.set_up(|state| state.rescan_soon()),
-        EventKind::Create(_) | EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_))
-            if event.paths.iter().any(matters) =>
-        {
-            owner.set_up(|state| state.rescan_soon());
+        EventKind::Create(_) | EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_)) => {
+            owner.set_up(move |state| state.came_or_went(&event.paths));
         }
         EventKind::Access(_) => {}
         _ => owner.set_up(move |state| state.reload(&event.paths)),

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use ag_db::{Contents, Db, UnitKey};
 use ag_frontend::{Code, FileId, Fix, Project, Severity, Span, Unit, limits};
+use ag_grammar::Grammar;
 use ag_syntax::TextRange;
 use rayon::prelude::*;
 
@@ -44,6 +45,7 @@ pub struct Checked {
     pub diagnostics: Vec<Diagnostic>,
     /// False if [`Effort::Full`] could find more.
     pub complete: bool,
+    grammar: Arc<Grammar>,
 }
 
 /// Adds its findings, and says whether more effort would change nothing.
@@ -79,7 +81,13 @@ impl Snapshot {
             let message = "ag-analyzer failed on this grammar".to_owned();
             let diagnostics = vec![Diagnostic::new(INTERNAL_ERROR, Severity::Error, span, message)];
             let files = unit.roots.clone();
-            Arc::new(Checked { unit: unit.clone(), files, diagnostics, complete: true })
+            Arc::new(Checked {
+                unit: unit.clone(),
+                files,
+                diagnostics,
+                complete: true,
+                grammar: Arc::default(),
+            })
         })
     }
 }
@@ -117,7 +125,13 @@ fn checked<'db>(db: &'db dyn Db, key: UnitKey<'db>, effort: Effort) -> Arc<Check
         diagnostic.severity = severity;
         !silence::is_silenced(db, diagnostic)
     });
-    Arc::new(Checked { unit: view.unit.clone(), files, diagnostics, complete: *complete })
+    Arc::new(Checked {
+        unit: view.unit.clone(),
+        files,
+        diagnostics,
+        complete: *complete,
+        grammar: view.lowered.grammar.clone(),
+    })
 }
 
 /// Still anchored, so it outlives edits that only move text.
@@ -138,7 +152,12 @@ impl Checked {
     /// Stands in for a grammar still to be checked, so that merging knows who shares its files.
     pub fn nothing_yet(project: &Project) -> Checked {
         let (unit, files) = (project.unit.clone(), project.members.clone());
-        Checked { unit, files, diagnostics: vec![], complete: false }
+        Checked { unit, files, diagnostics: vec![], complete: false, grammar: Arc::default() }
+    }
+
+    /// Whether both have the same dependencies, and so the same verdicts.
+    pub fn is_like(&self, other: &Checked) -> bool {
+        self.grammar == other.grammar
     }
 }
 

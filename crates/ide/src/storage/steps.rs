@@ -37,12 +37,12 @@ impl View<'_> {
         let target = labels(&rule.defines);
         if source.origin != Origin::Written {
             let value = match (&rule.uses[..], &rule.after[..]) {
-                ([], []) => "…".to_owned(),
+                ([], []) => "= …".to_owned(),
                 ([], after) => format!("after {}", labels(after)),
-                (uses, _) if rule.is_copy => labels(uses),
-                (uses, _) => format!("f({})", labels(uses)),
+                (uses, _) if rule.is_copy => format!("= {}", labels(uses)),
+                (uses, _) => format!("from {}", labels(uses)),
             };
-            return format!("{target} = {}", shortened(&value, RULE_WIDTH));
+            return format!("{target} {}", shortened(&value, RULE_WIDTH));
         }
         let [head, whole] = [source.head, source.whole].map(|anchor| self.span(anchor).range);
         if rule.defines.len() != 1 || !whole.contains_range(head) || head == whole {

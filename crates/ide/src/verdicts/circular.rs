@@ -1,7 +1,7 @@
 //! Cycles of the absolute test: those that trees have, may have, and only seem to have.
 
-use ag_analysis::{Cycle, Reality, Verdict};
-use ag_frontend::{Code, Diagnostic};
+use ag_analysis::{Cause, Cycle, Reality, Verdict};
+use ag_frontend::{Code, Diagnostic, Origin};
 use ag_grammar::{Class, ProductionId};
 
 use super::{path, unanswered, witness, words};
@@ -13,7 +13,21 @@ pub(super) fn diagnostics(view: View<'_>, verdict: &Verdict) -> impl Iterator<It
     let matters = move |cycle: &&Cycle| {
         is_noncircular || matches!(cycle.reality, Reality::Real(_) | Reality::Unknown)
     };
-    verdict.cycles.iter().filter(matters).map(move |cycle| diagnostic(view, verdict, cycle))
+    // A file that is missing may hold the rule that takes the place of an implied one.
+    let lacks_file = view.lowered.diagnostics.iter().any(|it| it.code == Code::MISSING_INCLUDE);
+    let is_sure = move |cycle: &&Cycle| !(lacks_file && rests_on_default(view, cycle));
+    let shown = verdict.cycles.iter().filter(matters).filter(is_sure);
+    shown.map(move |cycle| diagnostic(view, verdict, cycle))
+}
+
+fn rests_on_default(view: View<'_>, cycle: &Cycle) -> bool {
+    cycle.path.iter().any(|step| match step.cause {
+        Cause::Rule(rule) => {
+            view.map.productions[step.production].rules[rule].origin != Origin::Written
+                && !view.is_transport(step.then)
+        }
+        _ => false,
+    })
 }
 
 fn diagnostic(view: View<'_>, verdict: &Verdict, cycle: &Cycle) -> Diagnostic {

@@ -423,3 +423,12 @@ fn the_report_follows_a_cycle_through_its_instances() {
         "#]],
     );
 }
+
+#[test]
+fn a_cycle_through_a_copy_rule_waits_for_a_missing_include() {
+    let grammar = "DATA S | S x : X\nDATA X | X\nATTR X [ | n : Int | ]\nSEM S | S x.n = @x.n\n";
+    let found = |rest| Fixture::new(&format!("//- Main.ag\n{grammar}{rest}")).diagnostics();
+    assert!(found("").contains("[circular]"));
+    assert!(!found("INCLUDE \"Gone.ag\"\n").contains("[circular]"));
+    assert!(found("SEM X | X lhs.n = @lhs.n\nINCLUDE \"Gone.ag\"\n").contains("[circular]"));
+}

@@ -9,9 +9,9 @@ use crate::server::world::World;
 pub(in crate::server) fn hover(world: &World, params: &lsp::HoverParams) -> Option<lsp::Hover> {
     let at = world.position(&params.text_document_position_params);
     let hover = world.snapshot.hover(at)?;
-    let takes_markdown =
-        world.session.capabilities.lists("/textDocument/hover/contentFormat", "markdown");
-    let (kind, value) = if takes_markdown {
+    let formats = ["markdown", "plaintext"];
+    let format = world.session.capabilities.prefers("/textDocument/hover/contentFormat", &formats);
+    let (kind, value) = if format == Some("markdown") {
         (MarkupKind::Markdown, markdown::render(&hover.blocks, |span| link(world, span)))
     } else {
         (MarkupKind::PlainText, plain_text(&hover.blocks, |span| place(world, span)))
