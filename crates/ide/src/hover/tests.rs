@@ -240,7 +240,7 @@ fn a_production_has_its_plan_with_or_without_a_name() {
                  8  VISIT Scope, 1
                  9  EVAL Expr[1].val = Scope.val                            removed
                 10  PASS CHAIN count (out) from Scope to Expr[1]            removed
-                11  EVAL CONSTITUENTS Use.val at Expr[1] = f(CONSTITUENTS Use.val at Expr[2], CONSTITUENTS Use.val at …  implied by CONSTITUENTS; read and pop CONSTITUENTS Use.val at Expr[2]; push CONSTITUENTS Use.val at Expr[1]
+                11  EVAL CONSTITUENTS Use.val at Expr[1] from CONSTITUENTS Use.val at Expr[2], CONSTITUENTS Use.val …  implied by CONSTITUENTS; read and pop CONSTITUENTS Use.val at Expr[2]; push CONSTITUENTS Use.val at Expr[1]
                 12  LEAVE 1
 
             This is ag-analyzer's plan and storage, which LIGA may not reach unaided.

@@ -383,7 +383,7 @@ SEM Tree | Leaf lhs.size = @lhs.env
                 2  VISIT left, 1                             first push left.size
                 3  EVAL right.env = lhs.env                  removed; implied by the copy rule
                 4  VISIT right, 1                            first push right.size
-                5  EVAL lhs.size = f(left.size, right.size)  implied by USE; read left.size at top-1, read right.size at top; write lhs.size at top-2, pop right.size, pop left.size
+                5  EVAL lhs.size from left.size, right.size  implied by USE; read left.size at top-1, read right.size at top; write lhs.size at top-2, pop right.size, pop left.size
                 6  LEAVE 1
 
               lifetimes        1 2 3 4 5 6
