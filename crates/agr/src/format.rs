@@ -214,7 +214,7 @@ fn has_space(left: &Token, right: &Token) -> bool {
         (_, K::Comma | K::Semicolon | K::Colon) if parents.1 != K::Alternative => false,
         _ if parents.0 == K::Alternative || parents.1 == K::Alternative => true,
         _ if is_tight(left, parents.0) || is_tight(right, parents.1) => false,
-        (K::LeftBrace, K::RightBrace) => false,
+        (K::LeftBrace, K::RightBrace) | (K::Assign, K::Assign) => false,
         (K::LeftBrace, _) => is_block(left),
         (_, K::RightBrace) => is_block(right),
         (K::LeftParen | K::LeftBracket, _) | (_, K::RightParen | K::RightBracket) => false,

@@ -6,6 +6,7 @@ use ag_grammar::Kind;
 use ag_syntax::{TextRange, TextSize, Tree};
 use smol_str::{SmolStr, format_smolstr};
 
+use crate::lexeme;
 use crate::syntax::kind::{Node, SyntaxKind as K, Token, child, children, one_line, token, tokens};
 use crate::syntax::spelling;
 
@@ -15,6 +16,8 @@ pub(crate) struct FileItems {
     pub(crate) starts: Vec<Name>,
     pub(crate) required: Vec<Name>,
     pub(crate) tokens: Vec<Name>,
+    /// The name of each token that has a pattern, and a text that it matches.
+    pub(crate) lexemes: Vec<(SmolStr, SmolStr)>,
     pub(crate) declarations: Vec<Declaration>,
     pub(crate) functions: Vec<Function>,
     pub(crate) examples: Vec<Example>,
@@ -135,6 +138,9 @@ pub(crate) fn mention_parts(node: &Node) -> Option<(SmolStr, SmolStr, TextRange,
         let written = format_smolstr!("{whole}[{}]", index.text());
         return Some((written, whole, word.text_range(), index.text().parse().ok()));
     }
+    if let Some((stem, subscript)) = spelling::split_inner_subscript(&whole) {
+        return Some((whole, stem, word.text_range(), Some(subscript)));
+    }
     let (stem, subscript) = spelling::split_subscript(word.text());
     let range = TextRange::at(word.text_range().start(), TextSize::of(stem));
     Some((whole, spelling::name(stem), range, subscript))
@@ -208,6 +214,13 @@ impl Collector<'_> {
             }
             K::TokenDeclaration => {
                 let names = self.names(node);
+                let literal = token(node, K::Quoted).map(|it| spelling::unquote(it.text()));
+                let matched = || lexeme(spelling::pattern(token(node, K::Regex)?.text()));
+                if let Some(text) = literal.or_else(matched).map(SmolStr::from) {
+                    self.items
+                        .lexemes
+                        .extend(names.iter().map(|it| (it.text.clone(), text.clone())));
+                }
                 self.items.tokens.extend(names);
             }
             K::Require => {

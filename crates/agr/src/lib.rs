@@ -7,6 +7,7 @@ mod builtin;
 mod editing;
 mod format;
 mod items;
+mod lexeme;
 mod lower;
 mod outline;
 pub mod program;
@@ -26,6 +27,7 @@ use ag_syntax::{Kind, Tree, rowan};
 
 pub use crate::builtin::Builtin;
 pub use crate::format::format;
+pub use crate::lexeme::lexeme;
 pub use crate::relations::{direct_relations, relational_anchors};
 use crate::syntax::kind::SyntaxKind;
 pub use crate::syntax::spelling::quote;
@@ -45,7 +47,7 @@ impl FrontEnd for Agr {
     }
 
     fn named(&self, sources: &dyn Sources, file: FileId, _flags: &[String]) -> Vec<Project> {
-        vec![project::rooted_at(sources, file)]
+        project::named(sources, file)
     }
 
     fn lower(&self, sources: &dyn Sources, unit: &Unit) -> Lowered {

@@ -14,7 +14,7 @@ fn imports(sources: &dyn Sources, file: FileId) -> impl Iterator<Item = FileId> 
     paths.map(move |path| imported(sources, file, path)).filter(|&it| sources.exists(it))
 }
 
-pub(crate) fn rooted_at(sources: &dyn Sources, root: FileId) -> Project {
+fn rooted_at(sources: &dyn Sources, root: FileId) -> Project {
     let (mut members, mut seen) = (vec![root], FxHashSet::from_iter([root]));
     let mut next = 0;
     while let Some(&file) = members.get(next) {
@@ -22,6 +22,26 @@ pub(crate) fn rooted_at(sources: &dyn Sources, root: FileId) -> Project {
         next += 1;
     }
     Project { unit: Unit { notation: Notation::Agr, roots: vec![root], flags: vec![] }, members }
+}
+
+/// The grammars that a file is part of, its own first.
+pub(crate) fn named(sources: &dyn Sources, file: FileId) -> Vec<Project> {
+    let own = rooted_at(sources, file);
+    let paths = sources.workspace_files().iter();
+    let paths = paths.filter(|path| Notation::of(path) == Some(Notation::Agr));
+    // Searching the text spares parsing the unrelated grammars around it.
+    let is_imported = paths.map(|path| sources.file(path)).any(|other| {
+        sources.text(other).contains("import") && imports(sources, other).any(|it| it == file)
+    });
+    let mut projects = if is_imported { discover(sources) } else { vec![] };
+    projects.retain(|it| it.members.contains(&file));
+    // Of files that import each other, the named one is the root.
+    let is_own = |it: &Project| own.members.contains(&it.unit.roots[0]);
+    if projects.is_empty() || projects.iter().any(is_own) {
+        projects.retain(|it| !is_own(it));
+        projects.insert(0, own);
+    }
+    projects
 }
 
 pub(crate) fn discover(sources: &dyn Sources) -> Vec<Project> {

@@ -2,16 +2,14 @@
 
 use std::collections::VecDeque;
 
+use ag_agr::lexeme;
 use ag_agr::program::{Pattern, Symbol};
 use ag_grammar::{ProductionId, SymbolId};
 use index_vec::{IndexVec, index_vec};
-use regex_automata::meta::Regex;
 
 use crate::run::Runner;
 
 const MOST_STEPS: usize = 1000;
-/// What is tried for a token that has a regular expression.
-const LEXEMES: [&str; 9] = ["1", "a", "A", "x", "0", "1.5", "ab", "\"a\"", "'a'"];
 
 impl Runner<'_> {
     /// The text of a lowest tree. A token for which no text is found stands as its name.
@@ -26,9 +24,9 @@ impl Runner<'_> {
                     pending.extend(rhs.rev().map(|it| it.0));
                 }
                 Some(Symbol::Terminal(it)) => words.push(match &program.terminals[it].pattern {
-                    Pattern::Literal(text) => text.as_str(),
+                    Pattern::Literal(text) => text.to_string(),
                     Pattern::Regex(pattern, _) => {
-                        lexeme(pattern).unwrap_or(&program.terminals[it].name)
+                        lexeme(pattern).unwrap_or_else(|| program.terminals[it].name.to_string())
                     }
                 }),
             }
@@ -53,12 +51,4 @@ impl Runner<'_> {
         }
         lowest
     }
-}
-
-/// The first word of the pattern itself is the last resort, as in `int|real`.
-fn lexeme(pattern: &str) -> Option<&str> {
-    let regex = Regex::new(pattern).ok()?;
-    let mut candidates = LEXEMES.into_iter().chain(pattern.split(|it: char| !it.is_alphanumeric()));
-    candidates
-        .find(|text| !text.is_empty() && regex.find(text).is_some_and(|it| it.len() == text.len()))
 }

@@ -44,6 +44,11 @@ pub struct ProductionSource {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Piece {
     Text(SmolStr),
+    /// A named terminal, with a text that it matches.
+    Token {
+        name: SmolStr,
+        text: SmolStr,
+    },
     Child(Place),
 }
 

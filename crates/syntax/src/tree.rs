@@ -109,7 +109,10 @@ pub(crate) fn build<K: Kind>(
     sink.builder.finish_node();
     if let Some(offset) = dissolved_at {
         let range = TextRange::empty(TextSize::new(offset as u32));
-        errors.push(SyntaxError { range, message: too_deep() });
+        let message = format!(
+            "this nests more than {MAX_TREE_DEPTH} levels deep, counting each operator of a chain"
+        );
+        errors.push(SyntaxError { range, message });
     }
     Tree { green: sink.builder.finish(), errors }
 }
@@ -187,8 +190,8 @@ mod tests {
 
     #[test]
     fn deep_brackets_and_long_chains_meet_the_limit() {
-        for text in ["(".repeat(100_000), "1+".repeat(100_000) + "1"] {
-            assert_eq!(parse(&text).errors[0].message, super::too_deep());
-        }
+        assert_eq!(parse(&"(".repeat(100_000)).errors[0].message, super::too_deep());
+        let chain = parse(&("1+".repeat(100_000) + "1"));
+        assert!(chain.errors[0].message.contains("more than 1024 levels"));
     }
 }

@@ -39,7 +39,9 @@ impl Editing for Agr {
             return Err(format!("`{name}` is not a name: use letters, digits, `_` and primes"));
         }
         let is_symbol = matches!(target, Target::Symbol(_) | Target::Other(NameKind::Terminal, ..));
-        if is_symbol && spelling::split_subscript(name).1.is_some() {
+        let has_subscript = spelling::split_subscript(name).1.is_some()
+            || spelling::split_inner_subscript(name).is_some();
+        if is_symbol && has_subscript {
             return Err(format!("the digits at the end of `{name}` would be read as a subscript"));
         }
         let stands_alone = matches!(
@@ -50,6 +52,23 @@ impl Editing for Agr {
             return Err(format!("`{name}` is a keyword in expressions"));
         }
         Ok(())
+    }
+
+    /// The name in `T1'` surrounds its subscript, so a new name must bring that back.
+    fn keep_layout(&self, context: Context<'_>, mut edits: Vec<Edit>) -> Vec<Edit> {
+        let resolved = context.lowered.private::<Resolved>();
+        for edit in &mut edits {
+            let old = spelling::name(&context.sources.text(edit.file)[edit.range]);
+            let Some((_, subscript)) = spelling::split_inner_subscript(&old) else { continue };
+            let word = Document::new(context, edit.file).root.covering_element(edit.range);
+            let is_bare = |it: Node| it.kind() == K::Mention && it.text_range() == edit.range;
+            if word.ancestors().any(is_bare)
+                && !resolved.is_some_and(|it| it.declared.contains(&old))
+            {
+                edit.text += &subscript.to_string();
+            }
+        }
+        edits
     }
 
     fn add_rules(

@@ -57,8 +57,13 @@ impl Lowering<'_> {
         }
         let right: Vec<_> = written[1..].iter().map(|it| &*it.text).collect();
         let right = if right.is_empty() { "ε".to_owned() } else { right.join(" ") };
-        let piece =
-            |it: &Written| it.part.place().map_or(Piece::Text(it.symbol.clone()), Piece::Child);
+        let piece = |it: &Written| match (it.part, self.lexemes.get(&it.symbol)) {
+            (Part::Nonterminal(place), _) => Piece::Child(place),
+            (Part::Terminal, Some(text)) => {
+                Piece::Token { name: it.symbol.clone(), text: text.clone() }
+            }
+            _ => Piece::Text(it.symbol.clone()),
+        };
         self.map.productions.push(ProductionSource {
             header: item.label.as_ref().map_or(item.header, |it| it.anchor),
             extents: vec![item.extent],

@@ -77,6 +77,7 @@ struct Lowering<'a> {
     resolved: Resolved,
     diagnostics: Vec<Diagnostic>,
     tokens: FxHashMap<SmolStr, Anchor>,
+    lexemes: FxHashMap<SmolStr, SmolStr>,
     /// Terminals that are likely a nonterminal still to be written.
     suspects: FxHashSet<SmolStr>,
     /// Symbols with a rule that could not be read, which may define any attribute.

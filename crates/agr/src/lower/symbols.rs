@@ -27,6 +27,7 @@ impl Lowering<'_> {
             self.refer(name.anchor, Target::Symbol(symbol), Role::Definition);
         }
 
+        self.lexemes = self.all(|it| &it.lexemes).cloned().collect();
         for name in self.all(|it| &it.tokens) {
             if let Some(&symbol) = self.resolved.symbols.get(&name.text) {
                 let message =

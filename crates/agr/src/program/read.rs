@@ -1,6 +1,6 @@
 //! Reads a `Program` from the trees of a grammar that lowered without errors.
 
-use ag_frontend::{Anchor, Dialect, FileId, Lowered, Severity, Sources};
+use ag_frontend::{Anchor, Code, Dialect, FileId, Lowered, Severity, Sources};
 use ag_grammar::{Occurrence, Place, ProductionId, SymbolId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
@@ -22,14 +22,21 @@ impl Program {
         lowered.private::<Resolved>().is_some_and(|it| !it.examples.is_empty())
     }
 
+    /// The first fault that keeps a grammar from running, whether or not it is silenced.
+    pub fn obstacle(sources: &dyn Sources, lowered: &Lowered) -> Option<String> {
+        let trees = lowered.files.iter().map(|&(file, it)| &sources.parsed(file, it).tree);
+        let syntax = trees.flat_map(|it| &it.errors).map(|it| (Code::SYNTAX, &it.message));
+        let errors = lowered.diagnostics.iter().filter(|it| it.severity == Severity::Error);
+        let first = syntax.chain(errors.map(|it| (it.code, &it.message))).next();
+        let described = first.map(|(code, message)| format!("{message} [{}]", code.0));
+        described.or_else(|| lowered.incomplete.clone())
+    }
+
     /// `None` if the grammar has errors, or parts of it are missing.
     pub fn read(sources: &dyn Sources, lowered: &Lowered) -> Option<Program> {
         let resolved = lowered.private::<Resolved>()?;
         let trees = lowered.files.iter().map(|&(file, it)| (file, &sources.parsed(file, it).tree));
-        let is_sound = lowered.incomplete.is_none()
-            && lowered.diagnostics.iter().all(|it| it.severity != Severity::Error)
-            && trees.clone().all(|(_, tree)| tree.errors.is_empty());
-        if !is_sound {
+        if Program::obstacle(sources, lowered).is_some() {
             return None;
         }
         let mut names: Vec<_> = resolved.functions.keys().map(SmolStr::as_str).collect();

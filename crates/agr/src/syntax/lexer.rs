@@ -58,7 +58,14 @@ fn next(rest: &str, first: char, recent: &Recent<'_>) -> (SyntaxKind, usize, Opt
         _ if is_space(first) => (Space, run(rest, is_space)),
         _ if starts_name(first) => {
             let len = run(rest, continues_name);
-            (if matches!(&rest[..len], "ε" | "ϵ" | "𝜀" | "𝜖") { Epsilon } else { Word }, len)
+            (
+                if matches!(&rest[..len], "ε" | "ϵ" | "𝜀" | "𝜖" | "λ" | "𝜆") {
+                    Epsilon
+                } else {
+                    Word
+                },
+                len,
+            )
         }
         '0'..='9' => {
             let whole = run(rest, |it| it.is_ascii_digit());

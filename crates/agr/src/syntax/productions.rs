@@ -45,14 +45,34 @@ impl Reader<'_> {
         });
     }
 
+    /// Whether more of the right side follows a body, as in a translation scheme.
+    fn at_more_symbols(&self) -> bool {
+        let is_symbol = self.at(Word) && !(self.at_item() || self.at_label() || self.at_access());
+        match self.begins_line(0) {
+            true => is_symbol && self.nth(self.mention_length(0)) == LeftBrace,
+            false => is_symbol || self.at(Quoted),
+        }
+    }
+
     fn alternative(&mut self) {
+        let mut has_inner_body = false;
         loop {
             let is_new_line = self.begins_line(0)
                 && (self.at_item() || self.at_label() || self.at_access() || !self.is_indented());
             match self.current() {
                 LeftBrace => {
                     self.node(Body, Self::body);
-                    return;
+                    if !self.at_more_symbols() {
+                        return;
+                    }
+                    if !std::mem::replace(&mut has_inner_body, true) {
+                        self.error(
+                            "a symbol cannot follow a body; put all rules in one body at the end",
+                        );
+                    }
+                    if self.at(Word) {
+                        self.mention();
+                    }
                 }
                 Eof | Bar | Semicolon | RightBrace => return,
                 _ if is_new_line => return,
@@ -143,7 +163,11 @@ impl Reader<'_> {
     }
 
     fn value(&mut self) {
-        if self.eat_on_line(Assign) || self.want(Equals, "`=`") {
+        if self.at_left_arrow(0) && !self.begins_line(0) {
+            self.bump_as(Assign);
+            self.bump_as(Assign);
+            self.expression();
+        } else if self.eat_on_line(Assign) || self.want(Equals, "`=`") {
             self.expression();
         }
     }

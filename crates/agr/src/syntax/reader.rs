@@ -164,6 +164,13 @@ impl<'t> Reader<'t> {
         length > 0 && self.nth(label + length) == Arrow
     }
 
+    /// `<-` is two tokens, since within an expression `a<-1` compares.
+    pub(super) fn at_left_arrow(&self, ahead: usize) -> bool {
+        self.nth(ahead) == Less
+            && self.nth(ahead + 1) == Minus
+            && self.gap_before(ahead + 1).is_empty()
+    }
+
     pub(super) fn at_label(&self) -> bool {
         matches!(self.current(), Word | Number) && self.nth(1) == Colon
     }
@@ -203,6 +210,7 @@ impl<'t> Reader<'t> {
         let is_rule = match self.nth(target) {
             Assign => true,
             Equals => !may_compare(),
+            Less => self.at_left_arrow(target) && !may_compare(),
             Word => self.nth_text(target) == "before",
             _ => false,
         };

@@ -50,6 +50,15 @@ pub(crate) fn split_subscript(word: &str) -> (&str, Option<u32>) {
     if number.is_none() || stem.is_empty() { (word, None) } else { (stem, number) }
 }
 
+/// Splits `T1'` or `T₁'`, whose subscript stands before its primes, into `T'` and 1.
+pub(crate) fn split_inner_subscript(word: &str) -> Option<(SmolStr, u32)> {
+    let word = name(word);
+    let unprimed = word.trim_end_matches('\'');
+    let ((stem, subscript), primes) = (split_subscript(unprimed), &word[unprimed.len()..]);
+    let subscript = subscript.filter(|_| !primes.is_empty())?;
+    Some((smol_str::format_smolstr!("{stem}{primes}"), subscript))
+}
+
 /// The quotes that end a string which `opening` begins.
 pub(crate) fn closing_quotes(opening: char) -> Option<&'static str> {
     match opening {

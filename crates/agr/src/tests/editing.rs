@@ -287,3 +287,14 @@ fn names() {
         assert_eq!(Agr.check_name(target, name).is_ok(), is_fine, "{name}");
     }
 }
+
+#[test]
+fn a_new_name_keeps_a_subscript_that_stood_before_the_primes() {
+    let fixture = Fixture::new("T' -> 'x' T1' { T'.v = T₁'.v } | { T'.v = 0 }");
+    let references = fixture.lowered.map.references.iter();
+    let symbols = references.filter(|it| matches!(it.target, Target::Symbol(_)));
+    let spans = symbols.map(|it| fixture.sources.span(it.anchor));
+    let edits = spans.map(|it| Edit { file: it.file, range: it.range, text: "R".into() });
+    let edited = fixture.edited(Agr.keep_layout(fixture.context(), edits.collect()));
+    assert_eq!(edited, "R -> 'x' R1 { R.v = R1.v } | { R.v = 0 }\n");
+}

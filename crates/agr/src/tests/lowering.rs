@@ -1,9 +1,10 @@
-use ag_frontend::{Dialect, FrontEnd, Severity, Sources};
+use ag_frontend::{Dialect, FrontEnd, Piece, Severity, Sources};
 use ag_grammar::Class;
 use expect_test::{Expect, expect};
 
 use super::{Fixture, samples};
 use crate::Agr;
+use crate::program::Program;
 
 fn check(text: &str, expected: Expect) {
     let fixture = Fixture::new(text);
@@ -274,7 +275,7 @@ fn comments_and_constants_leave_the_items_equal() {
     };
     let before = items("token n = /1/\nS -> n { S.v = n.v + 1; where true else 'a' }");
     let same =
-        items("token n = /2+/ // n\n\nS -> n {\n S.v = /**/ n.v * 20\n where false else 'b' }");
+        items("token n = /1+/ // n\n\nS -> n {\n S.v = /**/ n.v * 20\n where false else 'b' }");
     let other = items("token n = /1/\nS -> n { S.v = n.w + 1; where true else 'a' }");
     assert!((*before).equals(&*same));
     assert!(!(*before).equals(&*other));
@@ -287,7 +288,84 @@ fn limits() {
     for opening in ["(", "[", "-", "not ", "f(", "if ", "2^", "1+"] {
         let deep = format!("S -> {{ S.a = {}1\n S.b = 2 }}", opening.repeat(5_000));
         let fixture = Fixture::new(&deep);
-        assert!(fixture.diagnostics().contains("nests more than 256 levels"), "{opening}");
+        let limit = if opening == "1+" { 1024 } else { 256 };
+        let message = format!("nests more than {limit} levels");
+        assert!(fixture.diagnostics().contains(&message), "{opening}");
         assert!(fixture.grammar().contains("S.b = f()"), "{opening}");
+    }
+}
+
+#[test]
+fn a_sum_may_have_1020_terms() {
+    let sum = |terms: usize| format!("S -> {{ S.a = {}1 }}", "1 + ".repeat(terms - 1));
+    assert_eq!(Fixture::new(&sum(1020)).diagnostics(), "");
+    assert!(Fixture::new(&sum(1021)).diagnostics().contains("more than 1024 levels"));
+}
+
+#[test]
+fn a_named_file_means_the_grammars_that_import_it() {
+    let text = "import 'a.agr'\n//- a.agr\nimport 'b.agr'\n//- b.agr\n//- c.agr\nimport 'b.agr'
+//- x.agr\nimport 'y.agr'\n//- y.agr\nimport 'x.agr'";
+    let sources = Fixture::new(text).sources;
+    let roots = |name: &str| {
+        let projects = Agr.named(&sources, sources.file(name.as_ref()), &[]);
+        let roots = projects.iter().map(|it| sources.path(it.unit.roots[0]).display().to_string());
+        let mut roots: Vec<_> = roots.collect();
+        roots.sort();
+        roots.join(" ")
+    };
+    let found = ["main.agr", "a.agr", "b.agr", "y.agr"].map(roots);
+    assert_eq!(found, ["main.agr", "main.agr", "c.agr main.agr", "y.agr"]);
+}
+
+#[test]
+fn a_sample_has_a_text_for_each_token() {
+    let fixture = Fixture::new("token num = /[0-9]+/\ntoken plus = '+'\nS -> num plus 'num' x");
+    let token = |name: &str, text: &str| Piece::Token { name: name.into(), text: text.into() };
+    let text = |text: &str| Piece::Text(text.into());
+    let sample = fixture.lowered.map.productions.iter().next().unwrap().sample.clone();
+    assert_eq!(sample.unwrap(), [token("num", "1"), token("plus", "+"), text("num"), text("x")]);
+}
+
+#[test]
+fn a_subscript_may_stand_before_the_primes() {
+    for child in ["T1'", "T₁'", "T_1′"] {
+        let text = format!("T' -> 'x' {child} {{ T'.v = T'1.v + T1'.v }} | {{ T'.v = 0 }}");
+        let fixture = Fixture::new(&text);
+        assert_eq!(fixture.diagnostics(), "", "{child}");
+        assert_eq!(fixture.lowered.grammar.productions.iter().next().unwrap().children.len(), 1);
+    }
+}
+
+#[test]
+fn the_fault_that_stops_a_run_is_named() {
+    let obstacle = |text| {
+        let fixture = Fixture::new(text);
+        Program::obstacle(&fixture.sources, &fixture.lowered)
+    };
+    let silenced = "S -> 'a' { S.v = 1 }\nS -> 'b' // ag-analyzer: allow(missing-rule)";
+    assert_eq!(obstacle(silenced).unwrap(), "no rule defines `S.v` [missing-rule]");
+    assert_eq!(obstacle("S -> { S.v = }").unwrap(), "expected an expression [syntax]");
+    assert_eq!(obstacle("S -> { S.v = 1 }"), None);
+}
+
+#[test]
+fn a_slide_may_write_lambda_and_a_left_arrow() {
+    let slide = "A -> λ {\n  A.w <- 3\n  A.x <- A.w<-1\n}\n";
+    let plain = "A -> ε {\n  A.w = 3\n  A.x = A.w < -1\n}\n";
+    let fixture = Fixture::new(slide);
+    assert_eq!(fixture.grammar() + &fixture.diagnostics(), Fixture::new(plain).grammar());
+    assert_eq!(crate::format(slide).unwrap(), slide.replace("<-1", " < -1"));
+}
+
+#[test]
+fn a_body_within_a_right_side_is_one_error() {
+    for gap in [" ", "\n  "] {
+        let text = format!(
+            "E -> T {{ R.i = T.v }}{gap}R {{ E.v = R.s }}\nT -> 't' {{ T.v = 1 }}\nR -> {{ R.s = R.i }}"
+        );
+        let shown = Fixture::new(&text).diagnostics();
+        assert!(shown.ends_with("put all rules in one body at the end\n"), "{shown}");
+        assert_eq!(shown.lines().count(), 1, "{shown}");
     }
 }

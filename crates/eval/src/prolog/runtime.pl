@@ -73,6 +73,7 @@ operate(minus, [A], Value) :- number(A), Value is -A.
 operate(Sign, [A, B], Value) :- number(A), number(B), arithmetic(Sign, A, B, Value).
 operate(+, [A, B], Value) :- joined(A, B, Value).
 operate(join, [A, B], Value) :- joined(A, B, Value).
+operate(join, [A, B], Value) :- once((sequence(A, B) ; sequence(B, A))), !, as_list(A, S), as_list(B, T), append(S, T, Value).
 operate(join, [A, B], Value) :- once((select(X, [A, B], [Y]), string(X), (number(Y) ; Y = term(_, _)))), plain(A, S), plain(B, T), joined(S, T, Value).
 operate(index, [A, Key], Value) :- element(A, Key, Value).
 operate(in, [A, B], Truth) :- B = map(_), truth(element(B, A, _), Truth).
@@ -93,6 +94,12 @@ arithmetic(div, A, B, Value) :- B =\= 0, Value is floor(A rdiv B).
 arithmetic(mod, A, B, Value) :- B =\= 0, Value is A - B * floor(A rdiv B).
 arithmetic(^, A, B, Value) :- integer(B), (B >= 0 -> Value is A ^ B ; A =\= 0, Value is 1 rdiv (A ^ (-B))).
 arithmetic(range, A, B, List) :- integer(A), integer(B), findall(It, between(A, B, It), List).
+
+sequence(term(_, _), term(_, _)).
+sequence(A, B) :- is_list(A), (string(B) ; B = term(_, _)).
+sequence("", term(_, [_|_])).
+
+as_list(A, List) :- (is_list(A) -> List = A ; A == "" -> List = [] ; List = [A]).
 
 joined(A, B, Value) :- string(A), string(B), string_concat(A, B, Value).
 joined(A, B, Value) :- is_list(A), is_list(B), append(A, B, Value).

@@ -44,6 +44,9 @@ pub(super) const TABLE: &[(&str, &str)] = &[
         "(f(1, g), functor(f(1)), f(1, 2)[1], f(1) == f(1), len(1, 2))",
         "(f(1, g), \"f\", 2, true, len(1, 2))",
     ),
+    ("gen('x') || gen('y')", r#"[gen("x"), gen("y")]"#),
+    ("'' || '' || g(1) || (g(2) ++ g(3)) || λ || 'halt'", r#"[g(1), g(2), g(3), "halt"]"#),
+    ("(g(1) || [g(2)], 'to ' ++ g(1), '' ++ int)", r#"([g(1), g(2)], "to g(1)", "int")"#),
     ("(fib(15), twice(twice(three)))", "(610, 12)"),
 ];
 

@@ -39,6 +39,9 @@ pub(crate) fn apply(
         (Or | OrJoin | And, Type::Bool, Type::Bool) => Ok(right),
         (Add | Join | OrJoin, Type::Text, Type::Text)
         | (Add | Join | OrJoin, Type::List, Type::List) => left.joined(right),
+        (Join | OrJoin, ..) if is_sequence(&left, &right) || is_sequence(&right, &left) => {
+            as_list(left)?.joined(as_list(right)?)
+        }
         (Join | OrJoin, Type::Text, Type::Number | Type::Term)
         | (Join | OrJoin, Type::Number | Type::Term, Type::Text) => {
             left.to_text(budget)?.joined(right.to_text(budget)?)
@@ -55,6 +58,26 @@ pub(crate) fn apply(
             }
             _ => Err(mismatch(operator.sign(), &left, &right)),
         },
+    }
+}
+
+/// Whether a join strings instructions together, as the textbook's `E1.code || gen(...)` does.
+fn is_sequence(one: &Value, other: &Value) -> bool {
+    match (one.type_of(), other.type_of()) {
+        (Type::Term, Type::Term) | (Type::List, Type::Term | Type::Text) => true,
+        (Type::Text, Type::Term) => {
+            one.length() == 0 && matches!(other, Value::Compound(it) if !it.parts.is_empty())
+        }
+        _ => false,
+    }
+}
+
+/// The empty string stands for no code.
+fn as_list(value: Value) -> Result<Value, Fault> {
+    match value.type_of() {
+        Type::List => Ok(value),
+        Type::Text if value.length() == 0 => Value::compound(Shape::List, vec![]),
+        _ => Value::compound(Shape::List, vec![value]),
     }
 }
 

@@ -57,11 +57,11 @@ fn mentions<'db>(db: &'db dyn Db, key: UnitKey<'db>) -> Vec<(u32, TextSize)> {
 pub(super) fn with_subscripts(sample: &[Piece], signature: &str) -> Vec<Piece> {
     let mut words = signature.split_whitespace();
     let spell = |piece: &Piece| {
-        let Piece::Text(name) = piece else { return piece.clone() };
+        let (Piece::Text(name) | Piece::Token { name, .. }) = piece else { return piece.clone() };
         let is_subscript = |rest: &str| rest.chars().all(|it| it.is_numeric() || it == '_');
         let mut ahead = words.clone();
         let found = ahead.find(|word| word.strip_prefix(&**name).is_some_and(is_subscript));
-        found.inspect(|_| words = ahead).map_or(piece.clone(), |word| Piece::Text(word.into()))
+        Piece::Text(found.inspect(|_| words = ahead).map_or(name.clone(), Into::into))
     };
     sample.iter().map(spell).collect()
 }

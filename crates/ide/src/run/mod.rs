@@ -95,6 +95,12 @@ impl Snapshot {
         Ok(report)
     }
 
+    /// What lies behind [`Refusal::BrokenGrammar`], even if its diagnostic is silenced.
+    pub fn run_obstacle(&self, unit: &Unit) -> Option<String> {
+        let view = self.view(unit);
+        Program::obstacle(&DbSources::new(view.db, unit.notation), view.lowered)
+    }
+
     /// The input of each `example`, with the name of the symbol that it is parsed as.
     pub fn example_inputs(&self, unit: &Unit) -> Vec<(&str, &str)> {
         let view = self.view(unit);

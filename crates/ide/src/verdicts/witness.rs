@@ -86,7 +86,7 @@ pub(super) fn input(view: View<'_>, witness: &Witness) -> Option<String> {
     let mut tokens = vec![];
     while let Some((node, piece)) = pending.pop() {
         match piece {
-            Piece::Text(text) => tokens.push(text.as_str()),
+            Piece::Text(text) | Piece::Token { text, .. } => tokens.push(text.as_str()),
             Piece::Child(place) => {
                 pending.extend(pieces(witness.nodes[node].children[place.child_index()?])?);
             }

@@ -160,11 +160,17 @@ pub(super) fn refuse(workspace: &Workspace, refusal: Refusal) -> Result<ExitCode
         bail!(why);
     }
     let mut diagnostics = workspace.diagnostics();
-    if diagnostics.iter().any(|it| it.severity == Severity::Error) {
-        diagnostics.retain(|it| it.severity == Severity::Error);
-    }
-    let text = render::diagnostics(workspace, &diagnostics)
-        + "error: the grammar cannot run until this is mended\n";
+    diagnostics.retain(|it| it.severity == Severity::Error);
+    let text = match workspace.snapshot().run_obstacle(&workspace.units[0]) {
+        Some(fault) if diagnostics.is_empty() => format!(
+            "error: the grammar cannot run: {fault}\n\
+             note: allowing a fault, or lowering its level, does not mend it\n"
+        ),
+        _ => {
+            render::diagnostics(workspace, &diagnostics)
+                + "error: the grammar cannot run until this is mended\n"
+        }
+    };
     write(anstream::stderr().lock(), text.as_bytes())?;
     Ok(ExitCode::FAILURE)
 }
