@@ -133,17 +133,14 @@ fn lido(text: &mut dyn Write, rules: usize) -> Result<()> {
 pub(super) fn scaling(binary: &Path) -> Result<()> {
     type Writer = fn(&mut dyn Write, usize) -> Result<()>;
     for (extension, write) in [("agr", agr as Writer), ("ag", uuag), ("lido", lido)] {
-        let mut files = vec![];
-        for rules in [50_000, 500_000] {
-            let folder = tempfile::tempdir()?;
-            let file = folder.path().join(format!("{rules}.{extension}"));
-            write(&mut BufWriter::new(File::create(&file)?), rules)?;
-            files.push((folder, file));
-        }
-        for command in [&["check"][..], &["analyze", "--json"]] {
+        // Storage is quadratic, and would take minutes at the larger size.
+        for (command, rules) in [(&["check"][..], 50_000), (&["analyze", "--json"], 5000)] {
             let mut costs = vec![];
-            for (_, file) in &files {
-                let cost = repeat(3, Command::new(binary).args(command).arg(file))?;
+            for rules in [rules, 10 * rules] {
+                let folder = tempfile::tempdir()?;
+                let file = folder.path().join(format!("{rules}.{extension}"));
+                write(&mut BufWriter::new(File::create(&file)?), rules)?;
+                let cost = repeat(3, Command::new(binary).args(command).arg(&file))?;
                 let name = file.file_name().unwrap_or_default().display();
                 print_cost(&format!("{} {name}, median of 3", command.join(" ")), cost);
                 costs.push(cost);

@@ -40,7 +40,7 @@ enum Suite {
     Memory,
     /// `analyze` of the OIL specification, against LIGA
     Oil,
-    /// Generated grammars of 50,000 and 500,000 rules
+    /// Ten times the rules: `check` up to 500,000, `analyze` up to 50,000
     Scaling,
     /// Edits to a generated grammar, against a cold check of it
     Keystrokes,
