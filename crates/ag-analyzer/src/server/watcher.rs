@@ -64,10 +64,10 @@ impl Watcher {
         }
         let mut began = false;
         for (folder, identity) in wanted {
-            if !self.watched.contains_key(&folder) {
-                began |= system.watch(&folder, RecursiveMode::NonRecursive).is_ok();
-                self.watched.insert(folder, identity);
-            }
+            self.watched.entry(folder).or_insert_with_key(|folder| {
+                began |= system.watch(folder, RecursiveMode::NonRecursive).is_ok();
+                identity
+            });
         }
         began
     }
