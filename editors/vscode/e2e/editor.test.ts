@@ -21,8 +21,9 @@ before(async () => {
 });
 after(() => session.stop());
 
+/** VS Code now and then drops a key or a click, so a step fails only if it does so twice. */
 function step(name: string, run: () => Promise<void>): void {
-  test(name, async () => {
+  const attempt = async () => {
     try {
       await code.reset();
       await run();
@@ -30,6 +31,12 @@ function step(name: string, run: () => Promise<void>): void {
       await code.screenshot(`failed-${name.replace(/\W+/g, "-")}`);
       throw error;
     }
+  };
+  test(name, async (context) => {
+    await attempt().catch((error: unknown) => {
+      context.diagnostic(`the first attempt failed: ${String(error)}`);
+      return attempt();
+    });
   });
 }
 

@@ -115,10 +115,8 @@ export class Workbench {
     await eventually(async (attempt) => {
       await this.page.keyboard.press("Escape");
       await this.group(0).locator(".tab.active").click(attempt);
-      await this.page.keyboard.press("Control+g");
-      const input = this.page.locator(".quick-input-widget input[type=text]");
-      await input.fill(`:${line}:${column}`, attempt);
-      await this.page.getByText(`Go to line ${line} and character ${column}.`).click(attempt);
+      // Ctrl+G would race the click, whose late change of focus closes the input again.
+      await this.pick(`:${line}:${column}`, `Go to line ${line} and character ${column}.`);
       await this.statusBar.getByText(`Ln ${line}, Col ${column}`, { exact: true }).waitFor(attempt);
     });
   }
