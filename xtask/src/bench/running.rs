@@ -12,17 +12,17 @@ use super::measure::{print_cost, repeat};
 /// A name, a grammar, a piece of input with its number of tokens, and the end of the input. Each
 /// tree is about as deep as its input is long.
 const SHAPES: [(&str, &str, &str, usize, &str); 4] = [
-    ("left recursion", include_str!("../../../grammars/calculator.agr"), "1+", 2, "1n"),
-    ("right recursion", include_str!("../../../grammars/top-down-product.agr"), "1*", 2, "1"),
-    ("two visits, terms", include_str!("../../../grammars/kastens-fig1.agr"), "x", 1, "z"),
-    ("relations", include_str!("../../../grammars/short-circuit.agr"), "A or ", 2, "B"),
+    ("left recursion", "calculator.agr", "1+", 2, "1n"),
+    ("right recursion", "top-down-product.agr", "1*", 2, "1"),
+    ("two visits, terms", "kastens-fig1.agr", "x", 1, "z"),
+    ("relations", "short-circuit.agr", "A or ", 2, "B"),
 ];
 
 pub(super) fn linear(binary: &Path) -> Result<()> {
     let folder = tempfile::tempdir()?;
-    let (grammar, input) = (folder.path().join("grammar.agr"), folder.path().join("input"));
-    for (name, text, piece, tokens, end) in SHAPES {
-        fs::write(&grammar, text)?;
+    let input = folder.path().join("input");
+    for (name, file, piece, tokens, end) in SHAPES {
+        let grammar = crate::workspace::root().join("grammars").join(file);
         let mut costs = vec![];
         for count in [100_000, 1_000_000] {
             fs::write(&input, piece.repeat(count / tokens) + end)?;
