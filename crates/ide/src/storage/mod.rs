@@ -62,15 +62,3 @@ pub(crate) fn cell_name(storage: Storage) -> String {
         Storage::Tree | Storage::None => storage.name().to_owned(),
     }
 }
-
-/// `a, b and c`, or past `most` items `a, b and 7 more`.
-fn listing(items: &[String], most: usize) -> String {
-    match items {
-        [] => String::new(),
-        [only] => only.clone(),
-        _ if items.len() > most + 1 => {
-            format!("{} and {} more", items[..most].join(", "), items.len() - most)
-        }
-        [rest @ .., last] => format!("{} and {last}", rest.join(", ")),
-    }
-}

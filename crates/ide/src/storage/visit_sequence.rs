@@ -6,8 +6,9 @@ use ag_grammar::{AttributeId, Occurrence, Place, ProductionId};
 use ag_storage::Action;
 use unicode_width::UnicodeWidthStr;
 
-use super::{chart, listing};
+use super::chart;
 use crate::view::View;
+use crate::wording::listing;
 
 /// Remarks begin no further right than this, so that one long rule does not push them all away.
 const REMARK_COLUMN: usize = 56;

@@ -3,9 +3,10 @@
 use ag_grammar::{Attribute, AttributeId, Occurrence, ProductionId};
 
 use crate::view::View;
+use crate::wording::listing;
 
-/// Items named in one sentence.
-const MOST_LISTED: usize = 4;
+/// Items named before "and 7 more".
+const MOST_LISTED: usize = 3;
 
 pub(super) fn attribute(view: View<'_>, id: AttributeId) -> String {
     let attribute = &view.grammar.attributes[id];
@@ -45,13 +46,6 @@ pub(super) fn productions(view: View<'_>, ids: impl IntoIterator<Item = Producti
 /// "a, b and c", without repeats, and cut short where it would be long.
 pub(super) fn list(items: impl IntoIterator<Item = String>) -> String {
     let mut seen = rustc_hash::FxHashSet::default();
-    let mut items: Vec<_> = items.into_iter().filter(|item| seen.insert(item.clone())).collect();
-    if items.len() > MOST_LISTED {
-        let more = items.drain(MOST_LISTED - 1..).len();
-        items.push(format!("{more} more"));
-    }
-    match items.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
-        _ => items.concat(),
-    }
+    let items: Vec<_> = items.into_iter().filter(|item| seen.insert(item.clone())).collect();
+    listing(&items, MOST_LISTED)
 }
