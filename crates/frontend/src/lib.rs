@@ -11,6 +11,7 @@ mod diagnostic;
 mod editing;
 mod file;
 pub mod limits;
+mod listing;
 mod lowered;
 mod memory;
 mod project;
@@ -26,6 +27,7 @@ pub use crate::file::{
     Anchor, AnchorTable, Dialect, FileId, Items, ParseInput, Parsed, Sources, Span, Summary,
     normalize,
 };
+pub use crate::listing::{listing, listing_parts};
 pub use crate::lowered::{Levels, Lowered};
 pub use crate::memory::MemorySources;
 pub use crate::project::{Configured, Notation, Project, UNSAVED, Unit};

@@ -32,7 +32,25 @@ impl View<'_> {
         defined.is_some_and(|it| self.map.attributes[it].anchor.file == file)
     }
 
-    /// `body.env = @lhs.env` for a copy, and `lhs.errors by USE` for any other.
+    /// `E.a, E.b`.
+    pub(crate) fn labels(&self, production: ProductionId, occurrences: &[Occurrence]) -> String {
+        let labels = occurrences.iter().map(|&it| self.grammar.occurrence_label(production, it));
+        labels.collect::<Vec<_>>().join(", ")
+    }
+
+    /// What follows the target where a rule is shown for what it needs: `= lhs.env` for a copy,
+    /// else `from hd.errors, tl.errors`.
+    pub(crate) fn implied_value(&self, production: ProductionId, id: RuleId) -> String {
+        let rule = &self.grammar.productions[production].rules[id];
+        match (&rule.uses[..], &rule.after[..]) {
+            ([], []) => "= …".to_owned(),
+            ([], after) => format!("after {}", self.labels(production, after)),
+            (uses, _) if rule.is_copy => format!("= {}", self.labels(production, uses)),
+            (uses, _) => format!("from {}", self.labels(production, uses)),
+        }
+    }
+
+    /// As the user would write it: `body.env = @lhs.env` for a copy, else `lhs.errors by USE`.
     pub(crate) fn implied_text(&self, production: ProductionId, id: RuleId) -> String {
         let rule = &self.grammar.productions[production].rules[id];
         let spell = |occurrence, usage| {

@@ -1,6 +1,6 @@
 //! Formatted text as data, so that nothing a grammar says can be mistaken for markup.
 
-use ag_frontend::Span;
+use ag_frontend::{Span, listing_parts};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Block {
@@ -30,20 +30,7 @@ pub(crate) fn enumeration(
     items: impl ExactSizeIterator<Item = Vec<Inline>>,
     most: usize,
 ) -> Vec<Inline> {
-    let count = items.len();
-    // "And 1 more" would take the room of what it hides.
-    let shown = if count == most + 1 { count } else { count.min(most) };
-    let mut line = vec![];
-    for (index, item) in items.take(shown).enumerate() {
-        if index > 0 {
-            line.extend(prose(if index + 1 == count { " and " } else { ", " }));
-        }
-        line.extend(item);
-    }
-    if shown < count {
-        line.push(Inline::Text(format!(" and {} more", count - shown)));
-    }
-    line
+    listing_parts(items, most, prose).flatten().collect()
 }
 
 /// For a client without Markdown. `place` spells where a link leads.

@@ -1,22 +1,11 @@
 //! Small helpers for the text that users read.
 
+pub(crate) use ag_frontend::listing;
 use unicode_width::UnicodeWidthStr;
 
 /// "1 visit", "2 visits".
 pub fn plural(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// `a, b and c`, or past `most` items `a, b and 7 more`.
-pub(crate) fn listing(items: &[String], most: usize) -> String {
-    match items {
-        [] => String::new(),
-        [only] => only.clone(),
-        _ if items.len() > most + 1 => {
-            format!("{} and {} more", items[..most].join(", "), items.len() - most)
-        }
-        [rest @ .., last] => format!("{} and {last}", rest.join(", ")),
-    }
 }
 
 /// Indented rows in aligned columns, a line each.

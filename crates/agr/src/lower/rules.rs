@@ -223,13 +223,7 @@ impl<'a> Lowering<'a> {
             return;
         }
         let label = |&it: &Occurrence| format!("`{}`", self.grammar.occurrence_label(body.id, it));
-        let mut labels: Vec<_> = missing.iter().take(5).map(label).collect();
-        let last = match missing.len() - labels.len() {
-            0 => labels.pop().unwrap_or_default(),
-            more => format!("{more} more"),
-        };
-        let list =
-            if labels.is_empty() { last } else { format!("{} and {last}", labels.join(", ")) };
+        let list = ag_frontend::listing(missing.iter().map(label), 5);
         let header = self.items[body.id].header;
         let mut error =
             Diagnostic::error(Code::MISSING_RULE, header, format!("no rule defines {list}"));

@@ -14,6 +14,8 @@ use crate::view::View;
 
 const MOST_RULES: usize = 3;
 
+type Definition = (ProductionId, RuleId);
+
 /// An entity, with the occurrence through which the text names it.
 #[derive(Clone, Copy)]
 struct Mention {
@@ -31,10 +33,11 @@ pub(super) fn hover(view: View<'_>, references: &[&Reference]) -> Option<Vec<Blo
 
     let mut blocks = vec![Block::Paragraph(title(view, first.entity))];
     blocks.extend(reasons(view, first.entity));
-    let rules = first.rules(view);
-    blocks.extend(depends_on(view, first, &rules));
-    blocks.extend(implied_rules(view, first));
-    blocks.extend(carriers(view, first.entity));
+    let around = productions_with(view, first.entity);
+    let definitions = definitions(view, first.entity, &around);
+    blocks.extend(depends_on(view, first, &definitions));
+    blocks.extend(implied_rules(view, first, &definitions));
+    blocks.extend(carriers(view, first.entity, &around));
     blocks.extend(namesakes(view, others));
     blocks.extend(caveats(view));
     Some(blocks)
@@ -53,24 +56,26 @@ impl Mention {
             _ => None,
         }
     }
+}
 
-    /// The rule that defines this occurrence here, or else all that define the attribute.
-    fn rules(self, view: View<'_>) -> Vec<(ProductionId, RuleId)> {
-        let grammar = view.grammar;
-        match self.occurrence.filter(|&(_, occurrence)| grammar.is_output(occurrence)) {
-            Some((id, occurrence)) => {
-                Vec::from_iter(Some(id).zip(grammar.productions[id].rule_defining(occurrence)))
-            }
-            None => definitions(view, self.entity),
+/// The only productions whose rules can mention it.
+fn productions_with(view: View<'_>, entity: Entity) -> Vec<ProductionId> {
+    match entity {
+        Entity::Local(production, _) => vec![production],
+        Entity::Attribute(attribute) => {
+            let (grammar, holder) = (view.grammar, view.grammar.attributes[attribute].symbol);
+            let has_holder =
+                |&id: &ProductionId| grammar.productions[id].places().any(|(_, it)| it == holder);
+            grammar.productions.indices().filter(has_holder).collect()
         }
     }
 }
 
-fn definitions(view: View<'_>, entity: Entity) -> Vec<(ProductionId, RuleId)> {
+fn definitions(view: View<'_>, entity: Entity, among: &[ProductionId]) -> Vec<Definition> {
     let mut found = vec![];
-    for (id, production) in view.grammar.productions.iter_enumerated() {
+    for &id in among {
         let defines = |&it: &Occurrence| Entity::of(id, it) == entity;
-        let rules = production.rules.iter_enumerated();
+        let rules = view.grammar.productions[id].rules.iter_enumerated();
         found.extend(rules.filter(|(_, it)| it.defines.iter().any(defines)).map(|it| (id, it.0)));
     }
     found
@@ -109,18 +114,20 @@ fn reasons(view: View<'_>, entity: Entity) -> Vec<Block> {
     blocks
 }
 
-/// Inside one production by the names used there, else by symbol.
-fn depends_on(view: View<'_>, mention: Mention, rules: &[(ProductionId, RuleId)]) -> Option<Block> {
+/// Where the text defines it, by that rule and the names used there. Else by all rules and symbols.
+fn depends_on(view: View<'_>, mention: Mention, definitions: &[Definition]) -> Option<Block> {
     let grammar = view.grammar;
+    let output = mention.occurrence.filter(|&(_, it)| grammar.is_output(it));
+    let here = output.map(|(id, it)| Some(id).zip(grammar.productions[id].rule_defining(it)));
+    let rules = here.as_ref().map_or(definitions, Option::as_slice);
     let &(first, _) = rules.first()?;
-    let is_here = mention.occurrence.is_some_and(|(_, it)| grammar.is_output(it));
     let mut labels = vec![];
     let mut seen = FxHashSet::default();
     for &(id, rule) in rules {
         let rule = &grammar.productions[id].rules[rule];
         for used in rule.prerequisites().chain(rule.lazy.iter().copied()) {
             let label = match used {
-                Occurrence::Attribute(_, attribute) if !is_here => {
+                Occurrence::Attribute(_, attribute) if here.is_none() => {
                     grammar.attribute_label(attribute)
                 }
                 _ => grammar.occurrence_label(id, used),
@@ -144,9 +151,9 @@ fn depends_on(view: View<'_>, mention: Mention, rules: &[(ProductionId, RuleId)]
 }
 
 /// What nobody wrote, and the written rules that the value comes from.
-fn implied_rules(view: View<'_>, mention: Mention) -> Vec<Block> {
-    let mut by_origin: Vec<(&str, Vec<(ProductionId, RuleId)>)> = vec![];
-    for (id, rule) in definitions(view, mention.entity) {
+fn implied_rules(view: View<'_>, mention: Mention, definitions: &[Definition]) -> Vec<Block> {
+    let mut by_origin: Vec<(&str, Vec<Definition>)> = vec![];
+    for &(id, rule) in definitions {
         let Origin::Implied(origin) = view.map.productions[id].rules[rule].origin else { continue };
         match by_origin.iter_mut().find(|(known, _)| *known == origin) {
             Some((_, rules)) => rules.push((id, rule)),
@@ -161,7 +168,9 @@ fn implied_rules(view: View<'_>, mention: Mention) -> Vec<Block> {
             let anchor = view.map.productions[id].rules[rule].whole;
             let link =
                 Inline::Link(view.grammar.productions[id].name.to_string(), view.span(anchor));
-            [code(&spelled(view, id, rule)), prose(" in "), vec![link]].concat()
+            let target = view.labels(id, &view.grammar.productions[id].rules[rule].defines);
+            [code(&format!("{target} {}", view.implied_value(id, rule))), prose(" in "), vec![link]]
+                .concat()
         });
         sentence(&format!("Implied by {origin}: "), enumeration(examples, MOST_RULES))
     });
@@ -174,18 +183,6 @@ fn implied_rules(view: View<'_>, mention: Mention) -> Vec<Block> {
     let origin = (!sources.is_empty())
         .then(|| sentence("Its value comes from ", enumeration(links, MOST_RULES)));
     implied.chain(origin).collect()
-}
-
-fn spelled(view: View<'_>, id: ProductionId, rule: RuleId) -> String {
-    let rule = &view.grammar.productions[id].rules[rule];
-    let labels = |list: &mut dyn Iterator<Item = Occurrence>| {
-        list.map(|it| view.grammar.occurrence_label(id, it)).collect::<Vec<_>>().join(", ")
-    };
-    let defined = labels(&mut rule.defines.iter().copied());
-    match labels(&mut rule.prerequisites()) {
-        used if used.is_empty() => defined,
-        used => format!("{defined} {} {used}", if rule.is_copy { "=" } else { "←" }),
-    }
 }
 
 fn source_link(view: View<'_>, source: ValueSource) -> Vec<Inline> {
@@ -207,13 +204,14 @@ fn source_link(view: View<'_>, source: ValueSource) -> Vec<Inline> {
 }
 
 /// Remote access reads a copy, whose storage is part of what the value costs.
-fn carriers(view: View<'_>, entity: Entity) -> Vec<Block> {
+fn carriers(view: View<'_>, entity: Entity, among: &[ProductionId]) -> Vec<Block> {
     if is_transport(view, entity) {
         return vec![];
     }
     let grammar = view.grammar;
     let mut constructs = BTreeSet::new();
-    for (id, production) in grammar.productions.iter_enumerated() {
+    for &id in among {
+        let production = &grammar.productions[id];
         let reads = |rule: &&Rule| rule.uses.iter().any(|&it| Entity::of(id, it) == entity);
         let defined = production.rules.iter().filter(reads).flat_map(|rule| &rule.defines);
         let attributes = defined.filter_map(|it| Some(&grammar.attributes[it.attribute()?]));

@@ -27,21 +27,12 @@ impl View<'_> {
     }
 
     /// A rule as written, but with its target in full: one rule may serve many productions.
-    fn rule_in_plan(&self, id: ProductionId, rule: RuleId) -> String {
-        let source = self.map.productions[id].rules[rule];
-        let rule = &self.grammar.productions[id].rules[rule];
-        let labels = |occurrences: &[Occurrence]| {
-            let labels = occurrences.iter().map(|&it| self.grammar.occurrence_label(id, it));
-            labels.collect::<Vec<_>>().join(", ")
-        };
-        let target = labels(&rule.defines);
+    fn rule_in_plan(&self, id: ProductionId, rule_id: RuleId) -> String {
+        let source = self.map.productions[id].rules[rule_id];
+        let rule = &self.grammar.productions[id].rules[rule_id];
+        let target = self.labels(id, &rule.defines);
         if source.origin != Origin::Written {
-            let value = match (&rule.uses[..], &rule.after[..]) {
-                ([], []) => "= …".to_owned(),
-                ([], after) => format!("after {}", labels(after)),
-                (uses, _) if rule.is_copy => format!("= {}", labels(uses)),
-                (uses, _) => format!("from {}", labels(uses)),
-            };
+            let value = self.implied_value(id, rule_id);
             return format!("{target} {}", shortened(&value, RULE_WIDTH));
         }
         let [head, whole] = [source.head, source.whole].map(|anchor| self.span(anchor).range);

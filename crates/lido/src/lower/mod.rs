@@ -278,13 +278,5 @@ impl<'a> Lowering<'a> {
 
 /// `a`, `b` and `c`, cut short if there are many.
 fn listing<T: std::fmt::Display>(names: &[T]) -> String {
-    const SHOWN: usize = 4;
-    let mut quoted: Vec<_> = names.iter().take(SHOWN + 1).map(|name| format!("`{name}`")).collect();
-    if names.len() > SHOWN + 1 {
-        quoted[SHOWN] = format!("{} more", names.len() - SHOWN);
-    }
-    match quoted.split_last() {
-        Some((last, rest @ [_, ..])) => format!("{} and {last}", rest.join(", ")),
-        _ => quoted.concat(),
-    }
+    ag_frontend::listing(names.iter().map(|name| format!("`{name}`")), 4)
 }
