@@ -1,16 +1,20 @@
 //! What lowering needs of one file: names and anchors. Constants, operators and comments are left
 //! out, so that editing one lowers nothing.
 
+use std::sync::Arc;
+
 use ag_frontend::{Anchor, AnchorTable};
 use ag_grammar::Kind;
 use ag_syntax::{TextRange, TextSize, Tree};
 use smol_str::{SmolStr, format_smolstr};
 
 use crate::lexeme;
-use crate::syntax::kind::{Node, SyntaxKind as K, Token, child, children, one_line, token, tokens};
-use crate::syntax::spelling;
+use crate::syntax::kind::{
+    AgrLanguage, Node, SyntaxKind as K, Token, child, children, one_line, token, tokens,
+};
+use crate::syntax::{Window, spelling};
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct FileItems {
     pub(crate) imports: Vec<Name>,
     pub(crate) starts: Vec<Name>,
@@ -21,11 +25,11 @@ pub(crate) struct FileItems {
     pub(crate) declarations: Vec<Declaration>,
     pub(crate) functions: Vec<Function>,
     pub(crate) examples: Vec<Example>,
-    pub(crate) productions: Vec<Production>,
+    pub(crate) productions: Vec<Arc<Production>>,
     pub(crate) has_errors: bool,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Name {
     pub(crate) text: SmolStr,
     pub(crate) anchor: Anchor,
@@ -33,14 +37,14 @@ pub(crate) struct Name {
 
 /// A symbol as a production or a rule writes it. Whether its digits are a subscript is known only
 /// once all declarations are.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Mention {
     pub(crate) whole: Name,
     pub(crate) stem: Name,
     pub(crate) subscript: Option<u32>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Declaration {
     pub(crate) symbols: Vec<Name>,
     pub(crate) attributes: Vec<Declared>,
@@ -48,7 +52,7 @@ pub(crate) struct Declaration {
     pub(crate) reads: Vec<Read>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Declared {
     pub(crate) name: Name,
     /// `None` for `rel`.
@@ -56,21 +60,21 @@ pub(crate) struct Declared {
     pub(crate) type_name: Option<SmolStr>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Function {
     pub(crate) name: Name,
     pub(crate) parameters: Vec<Name>,
     pub(crate) reads: Vec<Read>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Example {
     pub(crate) whole: Anchor,
     pub(crate) input: Anchor,
     pub(crate) reads: Vec<Read>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Production {
     pub(crate) label: Option<Name>,
     pub(crate) lhs: Mention,
@@ -84,14 +88,14 @@ pub(crate) struct Production {
     pub(crate) has_gaps: bool,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Element {
     Symbol(Mention),
     Literal(SmolStr),
     Unquoted(Name),
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Rule {
     pub(crate) form: Form,
     pub(crate) whole: Anchor,
@@ -99,7 +103,7 @@ pub(crate) struct Rule {
     pub(crate) reads: Box<[Read]>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Form {
     Definition {
         target: Read,
@@ -112,7 +116,7 @@ pub(crate) enum Form {
     Before,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Read {
     Attribute(Mention, Name),
     Variable(Name),
@@ -121,12 +125,38 @@ pub(crate) enum Read {
 }
 
 pub(crate) fn read(tree: &Tree, anchors: &mut AnchorTable) -> FileItems {
-    let items = FileItems { has_errors: !tree.errors.is_empty(), ..FileItems::default() };
-    let mut collector = Collector { anchors, items };
+    let mut collector = Collector::new(tree, anchors);
     for node in tree.root().children() {
         collector.item(&node);
     }
     collector.items
+}
+
+/// What [`read`] gives, with the productions outside the window taken over. `None` if their
+/// anchors have changed, which leaves `anchors` of no use.
+pub(crate) fn read_again(
+    tree: &Tree,
+    anchors: &mut AnchorTable,
+    window: Window,
+    (old, old_anchors): (&FileItems, &AnchorTable),
+) -> Option<FileItems> {
+    let mut collector = Collector::new(tree, anchors);
+    let mut productions = old.productions.iter().peekable();
+    let begins_before =
+        |end| move |it: &&Arc<Production>| old_anchors.range(it.extent).start() < end;
+    for node in tree.root::<AgrLanguage>().children() {
+        let range = node.text_range();
+        let Some(was) = window.formerly(range).filter(|_| node.kind() == K::Productions) else {
+            collector.item(&node);
+            continue;
+        };
+        collector.anchors.repeat_parts(old_anchors, was, range.start()).then_some(())?;
+        while productions.next_if(begins_before(was.start())).is_some() {}
+        while let Some(production) = productions.next_if(begins_before(was.end())) {
+            collector.items.productions.push(production.clone());
+        }
+    }
+    Some(collector.items)
 }
 
 /// A mention's text, its stem's, the stem's range, and its subscript.
@@ -183,7 +213,12 @@ struct Collector<'a> {
     items: FileItems,
 }
 
-impl Collector<'_> {
+impl<'a> Collector<'a> {
+    fn new(tree: &Tree, anchors: &'a mut AnchorTable) -> Self {
+        let items = FileItems { has_errors: !tree.errors.is_empty(), ..FileItems::default() };
+        Collector { anchors, items }
+    }
+
     fn name(&mut self, token: &Token) -> Name {
         Name { text: spelling::name(token.text()), anchor: self.anchors.add(token.text_range()) }
     }
@@ -201,6 +236,8 @@ impl Collector<'_> {
     }
 
     fn item(&mut self, node: &Node) -> Option<()> {
+        let name = node.first_token()?;
+        self.anchors.begin_part(name.text(), node.text_range().start());
         match node.kind() {
             K::Import => {
                 let path = token(node, K::Quoted)?;
@@ -246,7 +283,10 @@ impl Collector<'_> {
             }
             K::Productions => {
                 let lhs = self.mention(&child(node, K::Mention)?)?;
-                for alternative in children(node, K::Alternative) {
+                for (index, alternative) in children(node, K::Alternative).enumerate() {
+                    if index > 0 {
+                        self.anchors.begin_part(name.text(), alternative.text_range().start());
+                    }
                     self.production(&alternative, lhs.clone());
                 }
             }
@@ -301,7 +341,7 @@ impl Collector<'_> {
         }
         let is_first = is_first(node);
         let production = Production { label, lhs, is_first, rhs, header, extent, rules, has_gaps };
-        self.items.productions.push(production);
+        self.items.productions.push(Arc::new(production));
     }
 
     fn rule(&mut self, node: &Node) -> Option<Rule> {

@@ -36,10 +36,19 @@ pub struct Agr;
 
 impl FrontEnd for Agr {
     fn parse(&self, input: ParseInput<'_>) -> Parsed {
-        let (tree, mut anchors) = (syntax::parse(input.text), AnchorTable::new(&input));
-        let items = items::read(&tree, &mut anchors);
-        let includes = items.imports.iter().map(|it| it.text.to_string()).collect();
-        Parsed { tree, anchors, items: Arc::new(items), summary: Summary { includes, facts: 0 } }
+        read(input, syntax::parse(input.text))
+    }
+
+    fn reparse(&self, input: ParseInput<'_>, old_text: &str, old: &Parsed) -> Parsed {
+        let Some((tree, window)) = syntax::reparse(input.text, old_text, &old.tree) else {
+            return self.parse(input);
+        };
+        let (mut anchors, old) =
+            (AnchorTable::new(&input), old.items.get().zip(Some(&old.anchors)));
+        match old.and_then(|old| items::read_again(&tree, &mut anchors, window, old)) {
+            Some(items) => parsed(tree, anchors, items),
+            None => read(input, tree),
+        }
     }
 
     fn discover(&self, sources: &dyn Sources) -> Vec<Project> {
@@ -51,7 +60,11 @@ impl FrontEnd for Agr {
     }
 
     fn lower(&self, sources: &dyn Sources, unit: &Unit) -> Lowered {
-        lower::lower(sources, unit)
+        lower::lower(sources, unit, None)
+    }
+
+    fn relower(&self, sources: &dyn Sources, unit: &Unit, earlier: &Lowered) -> Lowered {
+        lower::lower(sources, unit, Some(earlier))
     }
 
     fn is_comment(&self, kind: rowan::SyntaxKind) -> bool {
@@ -61,4 +74,15 @@ impl FrontEnd for Agr {
     fn outline(&self, tree: &Tree) -> Vec<OutlineItem> {
         outline::outline(tree)
     }
+}
+
+fn read(input: ParseInput<'_>, tree: Tree) -> Parsed {
+    let mut anchors = AnchorTable::new(&input);
+    let items = items::read(&tree, &mut anchors);
+    parsed(tree, anchors, items)
+}
+
+fn parsed(tree: Tree, anchors: AnchorTable, items: items::FileItems) -> Parsed {
+    let includes = items.imports.iter().map(|it| it.text.to_string()).collect();
+    Parsed { tree, anchors, items: Arc::new(items), summary: Summary { includes, facts: 0 } }
 }

@@ -6,9 +6,11 @@
 //! ```
 //!
 //! `items` and `grammar` are firewalls: where they come out equal, nothing after them reruns.
+//! Where `parse` and `lowered` do rerun, they start from their last result.
 
 mod analysis;
 mod config;
+mod earlier;
 mod files;
 mod lowering;
 mod sources;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ag_frontend::{FrontEnd, Lowered, Notation, Unit};
 use ag_grammar::Grammar;
 
+use crate::earlier::Earlier;
 use crate::{Db, DbSources};
 
 pub fn front_end(notation: Notation) -> &'static dyn FrontEnd {
@@ -21,10 +22,19 @@ pub struct UnitKey<'db> {
     pub unit: Unit,
 }
 
-#[salsa::tracked(no_eq)]
-pub fn lowered<'db>(db: &'db dyn Db, key: UnitKey<'db>) -> Lowered {
+#[salsa::tracked(no_eq, returns(deref))]
+pub fn lowered<'db>(db: &'db dyn Db, key: UnitKey<'db>) -> Arc<Lowered> {
     let unit = key.unit(db);
-    front_end(unit.notation).lower(&DbSources::new(db, unit.notation), unit)
+    let (front_end, sources) = (front_end(unit.notation), DbSources::new(db, unit.notation));
+    last_lowered(db, key).renew(|earlier| match earlier {
+        Some(earlier) => front_end.relower(&sources, unit, earlier),
+        None => front_end.lower(&sources, unit),
+    })
+}
+
+#[salsa::tracked(no_eq)]
+fn last_lowered<'db>(_db: &'db dyn Db, _key: UnitKey<'db>) -> Earlier<Lowered> {
+    Earlier::none()
 }
 
 /// All that analysis may read.

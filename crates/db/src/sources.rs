@@ -4,9 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ag_frontend::{
-    Configured, Dialect, FileId, Items, Notation, ParseInput, Parsed, Sources, Summary,
+    Anchor, AnchorTable, Configured, Dialect, FileId, Items, Notation, ParseInput, Parsed, Skimmed,
+    Sources, Span, Summary,
 };
+use ag_syntax::SyntaxError;
 
+use crate::earlier::Earlier;
 use crate::{Db, config, files, front_end, workspace};
 
 #[salsa::interned]
@@ -19,11 +22,47 @@ struct Reading<'db> {
     dialect: Dialect,
 }
 
-#[salsa::tracked(no_eq)]
-fn parse<'db>(db: &'db dyn Db, reading: Reading<'db>) -> Parsed {
+/// A file as it was last parsed.
+struct Whole {
+    text: String,
+    parsed: Parsed,
+}
+
+enum Read {
+    Skimmed(Skimmed),
+    Whole(Arc<Whole>),
+}
+
+fn input<'db>(db: &'db dyn Db, reading: Reading<'db>) -> ParseInput<'db> {
     let (file, dialect) = (reading.file(db), reading.dialect(db));
-    let input = ParseInput { file, path: db.path(file), text: files::text(db, file), dialect };
-    front_end(reading.notation(db)).parse(input)
+    ParseInput { file, path: db.path(file), text: files::text(db, file), dialect }
+}
+
+/// Builds no tree where the notation can do without.
+#[salsa::tracked(no_eq)]
+fn parse<'db>(db: &'db dyn Db, reading: Reading<'db>) -> Read {
+    let (input, front_end) = (input(db, reading), front_end(reading.notation(db)));
+    if let Some(skimmed) = front_end.skim(input) {
+        return Read::Skimmed(skimmed);
+    }
+    Read::Whole(last_parsed(db, reading).renew(|earlier| {
+        let parsed = match earlier {
+            Some(Whole { text, parsed }) => front_end.reparse(input, text, parsed),
+            None => front_end.parse(input),
+        };
+        Whole { text: input.text.to_owned(), parsed }
+    }))
+}
+
+#[salsa::tracked(no_eq)]
+fn last_parsed<'db>(_db: &'db dyn Db, _reading: Reading<'db>) -> Earlier<Whole> {
+    Earlier::none()
+}
+
+/// For a file that was skimmed, once a feature asks.
+#[salsa::tracked(no_eq)]
+fn tree<'db>(db: &'db dyn Db, reading: Reading<'db>) -> Parsed {
+    front_end(reading.notation(db)).parse(input(db, reading))
 }
 
 struct SharedItems(Arc<dyn Items>);
@@ -36,12 +75,18 @@ impl PartialEq for SharedItems {
 
 #[salsa::tracked]
 fn items<'db>(db: &'db dyn Db, reading: Reading<'db>) -> SharedItems {
-    SharedItems(parse(db, reading).items.clone())
+    SharedItems(match parse(db, reading) {
+        Read::Skimmed(skimmed) => skimmed.items.clone(),
+        Read::Whole(whole) => whole.parsed.items.clone(),
+    })
 }
 
 #[salsa::tracked]
 fn summary<'db>(db: &'db dyn Db, reading: Reading<'db>) -> Summary {
-    parse(db, reading).summary.clone()
+    match parse(db, reading) {
+        Read::Skimmed(skimmed) => skimmed.summary.clone(),
+        Read::Whole(whole) => whole.parsed.summary.clone(),
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -57,7 +102,27 @@ impl<'db> DbSources<'db> {
 
     /// As [`Sources::parsed`], for as long as the database is borrowed.
     pub fn parse(self, file: FileId, dialect: Dialect) -> &'db Parsed {
-        parse(self.db, self.reading(file, dialect))
+        let reading = self.reading(file, dialect);
+        match parse(self.db, reading) {
+            Read::Skimmed(_) => tree(self.db, reading),
+            Read::Whole(whole) => &whole.parsed,
+        }
+    }
+
+    /// Unlike [`DbSources::parse`], this needs no tree.
+    pub fn anchors(self, file: FileId, dialect: Dialect) -> &'db AnchorTable {
+        match parse(self.db, self.reading(file, dialect)) {
+            Read::Skimmed(skimmed) => &skimmed.anchors,
+            Read::Whole(whole) => &whole.parsed.anchors,
+        }
+    }
+
+    /// Unlike [`DbSources::parse`], this needs no tree.
+    pub fn syntax_errors(self, file: FileId, dialect: Dialect) -> &'db [SyntaxError] {
+        match parse(self.db, self.reading(file, dialect)) {
+            Read::Skimmed(skimmed) => &skimmed.errors,
+            Read::Whole(whole) => &whole.parsed.tree.errors,
+        }
     }
 
     fn reading(self, file: FileId, dialect: Dialect) -> Reading<'db> {
@@ -100,5 +165,9 @@ impl Sources for DbSources<'_> {
 
     fn configured(&self) -> &[Configured] {
         config::configured(self.db)
+    }
+
+    fn span(&self, anchor: Anchor) -> Span {
+        Span { file: anchor.file, range: self.anchors(anchor.file, anchor.dialect).range(anchor) }
     }
 }

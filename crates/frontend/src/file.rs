@@ -5,9 +5,9 @@ use std::fmt::Debug;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use ag_syntax::{TextRange, Tree};
+use ag_syntax::{GreenNode, SyntaxError, TextRange, Tree};
 
-use crate::Configured;
+use crate::{Anchor, AnchorTable, Configured};
 
 /// Stands for a path, whether or not a file exists there. Ids are handed out in no fixed order,
 /// so output is sorted by path and never by id.
@@ -25,52 +25,6 @@ pub struct Span {
     pub range: TextRange,
 }
 
-/// A stretch of a file, from one slot of its [`AnchorTable`] to another.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Anchor {
-    pub file: FileId,
-    pub dialect: Dialect,
-    first: u32,
-    last: u32,
-}
-
-impl Anchor {
-    /// The empty range at the start of a file, for what concerns the file as a whole.
-    pub fn start_of(file: FileId, dialect: Dialect) -> Anchor {
-        Anchor { file, dialect, first: 0, last: 0 }
-    }
-
-    /// From this anchor through `end`; just this one if `end` is in another file.
-    pub fn through(self, end: Anchor) -> Anchor {
-        let same_table = (self.file, self.dialect) == (end.file, end.dialect);
-        if same_table { Anchor { last: end.last, ..self } } else { self }
-    }
-}
-
-/// Where the anchors of one file lie in its current text.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct AnchorTable {
-    start: Anchor,
-    ranges: Vec<TextRange>,
-}
-
-impl AnchorTable {
-    pub fn new(input: &ParseInput<'_>) -> AnchorTable {
-        let start = Anchor::start_of(input.file, input.dialect);
-        AnchorTable { start, ranges: vec![TextRange::default()] }
-    }
-
-    pub fn add(&mut self, range: TextRange) -> Anchor {
-        let slot = self.ranges.len() as u32;
-        self.ranges.push(range);
-        Anchor { first: slot, last: slot, ..self.start }
-    }
-
-    pub fn range(&self, anchor: Anchor) -> TextRange {
-        self.ranges[anchor.first as usize].cover(self.ranges[anchor.last as usize])
-    }
-}
-
 #[derive(Debug, Clone, Copy)]
 pub struct ParseInput<'a> {
     pub file: FileId,
@@ -86,6 +40,22 @@ pub struct Parsed {
     pub anchors: AnchorTable,
     pub items: Arc<dyn Items>,
     pub summary: Summary,
+}
+
+/// A [`Parsed`] without its tree, which only the features of an editor need.
+#[derive(Debug)]
+pub struct Skimmed {
+    pub errors: Vec<SyntaxError>,
+    pub anchors: AnchorTable,
+    pub items: Arc<dyn Items>,
+    pub summary: Summary,
+}
+
+impl Skimmed {
+    pub fn with_tree(self, green: GreenNode) -> Parsed {
+        let Skimmed { errors, anchors, items, summary } = self;
+        Parsed { tree: Tree { green, errors }, anchors, items, summary }
+    }
 }
 
 /// What lowering needs of one file, in a type of the notation's own, without positions.

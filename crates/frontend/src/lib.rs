@@ -7,6 +7,7 @@
 //! Items and everything lowered from them hold [`Anchor`]s, never offsets. An edit that leaves a
 //! file's items equal (a comment, host code) therefore reparses that file and lowers nothing.
 
+mod anchor;
 mod diagnostic;
 mod editing;
 mod file;
@@ -21,11 +22,11 @@ mod suggest;
 use ag_syntax::rowan::SyntaxKind;
 use ag_syntax::{TextRange, Tree};
 
+pub use crate::anchor::{Anchor, AnchorTable};
 pub use crate::diagnostic::{Code, Diagnostic, Fix, Severity};
 pub use crate::editing::{Context, Edit, Editing, NamedOccurrence, NewRule, Site, Usage};
 pub use crate::file::{
-    Anchor, AnchorTable, Dialect, FileId, Items, ParseInput, Parsed, Sources, Span, Summary,
-    normalize,
+    Dialect, FileId, Items, ParseInput, Parsed, Skimmed, Sources, Span, Summary, normalize,
 };
 pub use crate::listing::{listing, listing_parts};
 pub use crate::lowered::{Levels, Lowered};
@@ -41,6 +42,16 @@ pub trait FrontEnd: Editing + Sync {
     /// Never fails; the tree prints back to the text.
     fn parse(&self, input: ParseInput<'_>) -> Parsed;
 
+    /// What [`parse`](Self::parse) gives but the tree, where that can be had for less.
+    fn skim(&self, _input: ParseInput<'_>) -> Option<Skimmed> {
+        None
+    }
+
+    /// Exactly what [`parse`](Self::parse) gives, with the help of an earlier text of the same file.
+    fn reparse(&self, input: ParseInput<'_>, _old_text: &str, _old: &Parsed) -> Parsed {
+        self.parse(input)
+    }
+
     /// The grammars of the workspace. Every file of this notation is a member of at least one.
     /// Reads summaries rather than items, so that most edits do not rerun it.
     fn discover(&self, sources: &dyn Sources) -> Vec<Project>;
@@ -50,6 +61,12 @@ pub trait FrontEnd: Editing + Sync {
 
     /// Reads items and never ranges, trees or the text of a grammar file.
     fn lower(&self, sources: &dyn Sources, unit: &Unit) -> Lowered;
+
+    /// Exactly what [`lower`](Self::lower) gives, with the help of an earlier result for the same
+    /// unit. It reads all that `lower` would.
+    fn relower(&self, sources: &dyn Sources, unit: &Unit, _earlier: &Lowered) -> Lowered {
+        self.lower(sources, unit)
+    }
 
     fn is_comment(&self, kind: SyntaxKind) -> bool;
 

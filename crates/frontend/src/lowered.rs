@@ -20,6 +20,8 @@ pub struct Lowered {
     pub levels: Levels,
     /// Why answers could still change, where no error says so: "`Expr` has no visible rules".
     pub incomplete: Option<String>,
+    /// How many productions kept the rules of an earlier result.
+    pub reused: usize,
     /// What the notation keeps for its own edits.
     pub private: Option<Box<dyn Any + Send + Sync>>,
 }

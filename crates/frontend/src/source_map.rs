@@ -1,12 +1,14 @@
 //! From the ids of a `Grammar` to the user's text, and back.
 
+use std::ops::Range;
+
 use ag_grammar::{AttributeId, Occurrence, Place, ProductionId, RuleId, SymbolId};
 use index_vec::IndexVec;
 use smol_str::SmolStr;
 
 use crate::{Anchor, FileId};
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub struct SourceMap {
     /// Each symbol's name where it is declared, or else first defined.
     pub symbols: IndexVec<SymbolId, Anchor>,
@@ -19,14 +21,29 @@ pub struct SourceMap {
     pub classes: Vec<(SmolStr, Vec<SymbolId>)>,
 }
 
-#[derive(Debug, Clone)]
+impl SourceMap {
+    /// Copies the sources of a production's rules, and a stretch of references, from an earlier
+    /// map.
+    pub fn take_over(
+        &mut self,
+        earlier: &SourceMap,
+        production: ProductionId,
+        references: Range<usize>,
+    ) {
+        let (old, new) = (&earlier.productions[production], &mut self.productions[production]);
+        (new.rules, new.orderings) = (old.rules.clone(), old.orderings.clone());
+        self.references.extend_from_slice(&earlier.references[references]);
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct AttributeSource {
     /// Its name where it is declared, or else first defined; for a transport, what it serves.
     pub anchor: Anchor,
     pub type_name: Option<SmolStr>,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ProductionSource {
     /// Its name, or else its first line, where it is declared. Diagnostics about it point here.
     pub header: Anchor,
@@ -52,7 +69,7 @@ pub enum Piece {
     Child(Place),
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct RuleSource {
     /// The whole rule; for an implied one, the text that best explains it.
     pub whole: Anchor,

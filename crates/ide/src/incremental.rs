@@ -82,12 +82,13 @@ fn a_new_dependency_reruns_each_analysis_once() {
 }
 
 #[test]
-fn diagnostics_never_wait_for_storage() {
+fn diagnostics_wait_neither_for_storage_nor_for_trees() {
     for sample in ALL {
         let fixture = Fixture::new(sample);
         fixture.diagnostics();
         let log = fixture.take_log();
         assert_eq!((count(&log, "survey"), count(&log, "allocation")), (1, 0), "{log:?}");
+        assert_eq!(count(&log, "tree"), 0, "{log:?}");
     }
 }
 

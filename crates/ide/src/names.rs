@@ -86,10 +86,10 @@ impl<'db> View<'db> {
         let (view, mut files) = (*self, FxHashMap::default());
         self.map.references.iter().map(move |reference| {
             let Anchor { file, dialect, .. } = reference.anchor;
-            let &mut (parsed, text) = files
-                .entry((file, dialect))
-                .or_insert_with(|| (view.sources.parse(file, dialect), ag_db::text(view.db, file)));
-            let range = parsed.anchors.range(reference.anchor);
+            let &mut (anchors, text) = files.entry((file, dialect)).or_insert_with(|| {
+                (view.sources.anchors(file, dialect), ag_db::text(view.db, file))
+            });
+            let range = anchors.range(reference.anchor);
             (Span { file, range }, &text[range], reference)
         })
     }

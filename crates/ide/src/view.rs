@@ -84,11 +84,11 @@ impl<'db> View<'db> {
     ) -> impl Fn(Anchor) -> Option<TextRange> + use<'db> {
         let members = self.lowered.files.iter().filter(|(member, _)| *member == file);
         let tables: Vec<_> =
-            members.map(|&(_, dialect)| (dialect, self.sources.parse(file, dialect))).collect();
+            members.map(|&(_, dialect)| (dialect, self.sources.anchors(file, dialect))).collect();
         move |anchor| {
             let same = |table: &&_| matches!(table, (dialect, _) if *dialect == anchor.dialect);
-            let (_, parsed) = tables.iter().filter(|_| anchor.file == file).find(same)?;
-            Some(parsed.anchors.range(anchor))
+            let (_, table) = tables.iter().filter(|_| anchor.file == file).find(same)?;
+            Some(table.range(anchor))
         }
     }
 
@@ -128,7 +128,7 @@ impl<'db> View<'db> {
     /// Why the analysis may not describe the grammar that the user means.
     pub(crate) fn provisional(&self) -> Option<String> {
         let has_syntax_errors =
-            |(file, dialect)| !self.sources.parse(file, dialect).tree.errors.is_empty();
+            |(file, dialect)| !self.sources.syntax_errors(file, dialect).is_empty();
         let broken = self.lowered.diagnostics.iter().any(|it| it.severity == Severity::Error)
             || self.lowered.files.iter().copied().any(has_syntax_errors);
         self.lowered.incomplete.clone().or(broken.then(|| "the grammar has errors".to_owned()))

@@ -12,7 +12,7 @@ mod project;
 mod syntax;
 
 use ag_frontend::{
-    FileId, FrontEnd, Lowered, OutlineItem, ParseInput, Parsed, Project, Sources, Unit,
+    FileId, FrontEnd, Lowered, OutlineItem, ParseInput, Parsed, Project, Skimmed, Sources, Unit,
 };
 use ag_syntax::{Kind, Tree, rowan};
 
@@ -24,6 +24,10 @@ pub struct Lido;
 impl FrontEnd for Lido {
     fn parse(&self, input: ParseInput<'_>) -> Parsed {
         syntax::parse(input)
+    }
+
+    fn skim(&self, input: ParseInput<'_>) -> Option<Skimmed> {
+        Some(syntax::skim(input))
     }
 
     fn discover(&self, sources: &dyn Sources) -> Vec<Project> {

@@ -42,6 +42,11 @@ impl<'t, K: Kind> Parser<'t, K> {
         tree::build(self.text, self.tokens, root, self.events, self.errors)
     }
 
+    /// The errors that [`Parser::finish`] would give, for less than the cost of a tree.
+    pub fn into_errors(self) -> Vec<SyntaxError> {
+        if tree::may_be_too_deep(&self.events) { self.finish(K::ERROR).errors } else { self.errors }
+    }
+
     pub fn nth(&self, ahead: usize) -> K {
         self.visible.get(self.position + ahead).map_or(K::EOF, |&(kind, _)| kind)
     }

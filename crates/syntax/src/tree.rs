@@ -38,6 +38,11 @@ impl Tree {
     pub fn root<L: rowan::Language>(&self) -> rowan::SyntaxNode<L> {
         rowan::SyntaxNode::new_root(self.green.clone())
     }
+
+    /// Whether it met a limit on nesting, which is told once and bears on the whole file.
+    pub fn is_too_deep(&self) -> bool {
+        self.errors.iter().any(|error| error.message.starts_with("this nests more than"))
+    }
 }
 
 pub(crate) enum Event<K> {
@@ -58,6 +63,23 @@ pub(crate) fn too_deep() -> String {
 /// One level of a parser's recursion opens a few nodes, and operator chains deepen the tree with
 /// no recursion at all. Nodes below this depth are dissolved into their parent.
 const MAX_TREE_DEPTH: usize = 4 * MAX_NESTING;
+
+/// Counts each node that is begun around an earlier one as a level, wherever it is.
+pub(crate) fn may_be_too_deep<K>(events: &[Event<K>]) -> bool {
+    let (mut depth, mut deepest, mut wrappers) = (0, 0, 0);
+    for event in events {
+        match event {
+            Event::Open { wrapped_by, .. } => {
+                depth += 1;
+                deepest = deepest.max(depth);
+                wrappers += usize::from(wrapped_by.is_some());
+            }
+            Event::Close => depth -= 1,
+            Event::Token(_) | Event::Taken => {}
+        }
+    }
+    deepest + wrappers > MAX_TREE_DEPTH
+}
 
 pub(crate) fn build<K: Kind>(
     text: &str,
@@ -174,9 +196,13 @@ mod tests {
             _ => Sums::Digit,
         };
         let tokens: Vec<_> = text.chars().map(|c| Token { kind: kind(c), len: 1 }).collect();
-        let mut parser = Parser::new(text, &tokens);
-        sum(&mut parser);
-        let tree = parser.finish(Sums::File);
+        let read = || {
+            let mut parser = Parser::new(text, &tokens);
+            sum(&mut parser);
+            parser
+        };
+        let tree = read().finish(Sums::File);
+        assert_eq!(read().into_errors(), tree.errors);
         assert_eq!(tree.green.to_string(), text);
         tree
     }

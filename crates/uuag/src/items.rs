@@ -1,6 +1,8 @@
 //! What lowering needs of one file. It holds no positions, and of host code only the references
 //! and the types of attributes and fields.
 
+use std::sync::Arc;
+
 use ag_frontend::Anchor;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -8,7 +10,7 @@ use smol_str::SmolStr;
 
 use crate::syntax::Spelling;
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct FileItems {
     pub(crate) spelling: Spelling,
     pub(crate) includes: Vec<Word>,
@@ -21,13 +23,13 @@ pub(crate) struct FileItems {
     pub(crate) hides_text: bool,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Word {
     pub(crate) text: SmolStr,
     pub(crate) anchor: Anchor,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Declaration {
     Data {
         symbols: Set,
@@ -48,7 +50,7 @@ pub(crate) enum Declaration {
     Sem {
         symbols: Set,
         attributes: Vec<AttributeDeclaration>,
-        blocks: Vec<RuleBlock>,
+        blocks: Vec<Arc<RuleBlock>>,
     },
     Set {
         name: Word,
@@ -73,14 +75,14 @@ pub(crate) enum Shape {
 }
 
 /// A set of nonterminals or of constructors.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Set {
     /// In postfix order.
     pub(crate) steps: Vec<SetStep>,
     pub(crate) whole: Anchor,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) enum SetStep {
     Name(Word),
     /// `From -> To`
@@ -92,14 +94,14 @@ pub(crate) enum SetStep {
     Difference,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Alternative {
     pub(crate) constructors: Set,
     pub(crate) fields: Vec<Field>,
     pub(crate) whole: Anchor,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Field {
     pub(crate) name: Word,
     /// False where the name is implied, by a bare type or by a `TYPE`.
@@ -107,7 +109,7 @@ pub(crate) struct Field {
     pub(crate) ty: Type,
 }
 
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Type {
     pub(crate) text: SmolStr,
     /// The name that makes a field a child if it is a nonterminal's. Braces leave none.
@@ -121,16 +123,16 @@ pub(crate) enum Direction {
     Synthesized,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct AttributeDeclaration {
     pub(crate) names: SmallVec<[Word; 1]>,
     pub(crate) direction: Direction,
     /// `None` for `SELF`.
     pub(crate) ty: Option<SmolStr>,
-    pub(crate) combine: Option<Box<Use>>,
+    pub(crate) combine: Option<Arc<Use>>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Use {
     pub(crate) operator: Code,
     pub(crate) unit: Code,
@@ -138,7 +140,7 @@ pub(crate) struct Use {
 }
 
 /// One alternative of a `SEM`.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct RuleBlock {
     pub(crate) constructors: Set,
     pub(crate) whole: Anchor,
@@ -146,7 +148,7 @@ pub(crate) struct RuleBlock {
     pub(crate) others: Vec<Statement>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Rule {
     pub(crate) name: Option<Word>,
     pub(crate) targets: SmallVec<[Mention; 1]>,
@@ -158,7 +160,7 @@ pub(crate) struct Rule {
     pub(crate) whole: Anchor,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Statement {
     /// `loc.x : T`, or `inst.x : T` with its nonterminal.
     Signature {
@@ -186,14 +188,14 @@ pub(crate) enum Statement {
 }
 
 /// Code that transforms the attribute or child `name`.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Function {
     pub(crate) name: Word,
     pub(crate) code: Code,
     pub(crate) whole: Anchor,
 }
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Code {
     pub(crate) references: Vec<Mention>,
     /// It is one reference and nothing else.
@@ -201,14 +203,14 @@ pub(crate) struct Code {
 }
 
 /// `holder.name`, as a target or after an `@`.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Mention {
     pub(crate) holder: Holder,
     pub(crate) name: Word,
     pub(crate) whole: Anchor,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Holder {
     None,
     Lhs,
@@ -252,7 +254,7 @@ impl Declaration {
             _ => Default::default(),
         };
         let declared = attributes.iter().flat_map(|declaration| &declaration.names);
-        let defined = blocks.iter().flat_map(RuleBlock::defined_names);
+        let defined = blocks.iter().flat_map(|block| block.defined_names());
         declared.map(|name| name.text.as_str()).chain(defined)
     }
 }

@@ -16,7 +16,7 @@ mod projects;
 mod syntax;
 
 use ag_frontend::{
-    FileId, FrontEnd, Lowered, OutlineItem, ParseInput, Parsed, Project, Sources, Unit,
+    FileId, FrontEnd, Lowered, OutlineItem, ParseInput, Parsed, Project, Skimmed, Sources, Unit,
 };
 use ag_syntax::{Kind, Tree};
 
@@ -25,6 +25,10 @@ pub struct Uuag;
 impl FrontEnd for Uuag {
     fn parse(&self, input: ParseInput<'_>) -> Parsed {
         parser::parse(input)
+    }
+
+    fn skim(&self, input: ParseInput<'_>) -> Option<Skimmed> {
+        Some(parser::skim(input))
     }
 
     fn discover(&self, sources: &dyn Sources) -> Vec<Project> {
@@ -36,7 +40,11 @@ impl FrontEnd for Uuag {
     }
 
     fn lower(&self, sources: &dyn Sources, unit: &Unit) -> Lowered {
-        lower::lower(sources, unit)
+        lower::lower(sources, unit, None)
+    }
+
+    fn relower(&self, sources: &dyn Sources, unit: &Unit, earlier: &Lowered) -> Lowered {
+        lower::lower(sources, unit, Some(earlier))
     }
 
     fn is_comment(&self, kind: rowan::SyntaxKind) -> bool {

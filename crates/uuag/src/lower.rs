@@ -1,6 +1,7 @@
 //! Items to a [`Grammar`], with what uuagc implies and the errors that it reports.
 //!
-//! The steps are `files`, `symbols`, `attributes`, then each `production`, and `unused`.
+//! The steps are `files`, `symbols`, `attributes`, then each `production`, and `unused`. After an
+//! edit, `reuse` spares the productions that it did not touch.
 
 mod attributes;
 mod extensions;
@@ -9,6 +10,7 @@ mod implied;
 mod production;
 mod report;
 mod resolve;
+mod reuse;
 mod sets;
 mod symbols;
 mod unused;
@@ -23,6 +25,7 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use self::report::Report;
+use self::reuse::{Earlier, Setting, Trace};
 use self::sets::Nonterminals;
 use crate::items::{AttributeDeclaration, Declaration, Field, FileItems, RuleBlock, Shape};
 use crate::options::Options;
@@ -38,9 +41,11 @@ pub(crate) struct Details {
     pub(crate) is_declared: IndexVec<AttributeId, bool>,
     /// The set of each `SEM`, and its members.
     pub(crate) sem_symbols: Vec<(Anchor, Vec<SymbolId>)>,
+    setting: Setting,
+    traces: IndexVec<ProductionId, Option<Trace>>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct ProductionDetails {
     pub(crate) shape: Shape,
     /// The fields of its constructor, and whether each is a child.
@@ -71,6 +76,9 @@ struct Lowering<'a> {
     /// The symbols that `WRAPPER` names.
     wrappers: IndexVec<SymbolId, bool>,
     sem_symbols: Vec<(Anchor, Vec<SymbolId>)>,
+    setting: Setting,
+    traces: IndexVec<ProductionId, Option<Trace>>,
+    reused: usize,
 }
 
 /// All that is written about one production.
@@ -79,7 +87,7 @@ struct Constructor<'a> {
     shape: Shape,
     fields: Vec<&'a Field>,
     /// Each with whether it applies to no other production.
-    blocks: Vec<(&'a RuleBlock, bool)>,
+    blocks: Vec<(&'a Arc<RuleBlock>, bool)>,
 }
 
 #[derive(Clone, Copy)]
@@ -91,7 +99,7 @@ struct Declared<'a> {
     is_self: bool,
 }
 
-pub(crate) fn lower(sources: &dyn Sources, unit: &Unit) -> Lowered {
+pub(crate) fn lower(sources: &dyn Sources, unit: &Unit, earlier: Option<&Lowered>) -> Lowered {
     let mut lowering = Lowering {
         options: Options::new(&unit.flags),
         grammar: Grammar::default(),
@@ -107,11 +115,25 @@ pub(crate) fn lower(sources: &dyn Sources, unit: &Unit) -> Lowered {
         offers: vec![],
         wrappers: IndexVec::new(),
         sem_symbols: vec![],
+        setting: Setting::default(),
+        traces: IndexVec::new(),
+        reused: 0,
     };
     let dialect = lowering.options.spelling.dialect();
     let (ids, files) = lowering.read_files(sources, unit.roots[0]);
-    let productions = lowering.expand(&files);
-    let Lowering { options, grammar, map, report, attributes, sem_symbols, .. } = lowering;
+    let productions = lowering.expand(&files, earlier);
+    let Lowering {
+        options,
+        grammar,
+        map,
+        report,
+        attributes,
+        sem_symbols,
+        setting,
+        traces,
+        reused,
+        ..
+    } = lowering;
     let mut lowered = Lowered {
         files: ids.into_iter().rev().map(|file| (file, dialect)).collect(),
         levels: options.levels(),
@@ -120,9 +142,9 @@ pub(crate) fn lower(sources: &dyn Sources, unit: &Unit) -> Lowered {
     };
     if let Ok(productions) = productions {
         let is_declared = attributes.iter().map(|known| known.declaration.is_some()).collect();
-        lowered.private =
-            Some(Box::new(Details { options, productions, is_declared, sem_symbols }));
-        (lowered.grammar, lowered.map) = (Arc::new(grammar), map);
+        let details = Details { options, productions, is_declared, sem_symbols, setting, traces };
+        lowered.private = Some(Box::new(details));
+        (lowered.grammar, lowered.map, lowered.reused) = (Arc::new(grammar), map, reused);
     }
     lowered
 }
@@ -131,6 +153,7 @@ impl<'a> Lowering<'a> {
     fn expand(
         &mut self,
         files: &[&'a FileItems],
+        earlier: Option<&Lowered>,
     ) -> Result<IndexVec<ProductionId, ProductionDetails>, TooLarge> {
         let declarations: Vec<&Declaration> =
             files.iter().flat_map(|file| &file.declarations).collect();
@@ -145,7 +168,9 @@ impl<'a> Lowering<'a> {
                 self.refer(name.anchor, Target::Symbol(symbol), Role::Use);
             }
         }
-        let productions = self.constructors.indices().map(|id| self.lower_production(id));
+        self.setting = self.setting();
+        let earlier = earlier.and_then(|earlier| Earlier::fitting(earlier, self));
+        let productions = self.constructors.indices().map(|id| self.reuse_or_lower(id, earlier));
         let details = productions.collect::<Result<_, _>>()?;
         self.choose_roots();
         self.report_unused();

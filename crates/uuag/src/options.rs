@@ -6,7 +6,7 @@ use ag_frontend::{Levels, Severity, normalize};
 
 use crate::syntax::Spelling;
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Options {
     pub(crate) spelling: Spelling,
     /// In the order of search.

@@ -9,8 +9,8 @@ mod types;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use ag_frontend::{Anchor, AnchorTable, ParseInput, Parsed, Summary};
-use ag_syntax::{Parser, TextRange, TextSize, Token, TokenSet, token_set};
+use ag_frontend::{Anchor, AnchorTable, ParseInput, Parsed, Skimmed, Summary};
+use ag_syntax::{Parser, SyntaxError, TextRange, TextSize, Token, TokenSet, Tree, token_set};
 
 use crate::items::{FileItems, Word};
 use crate::lexer::{self, literate};
@@ -18,6 +18,21 @@ use crate::syntax::Syntax::{self, *};
 use crate::syntax::{DECLARATION_KEYWORDS, Spelling, is_name_char};
 
 pub(crate) fn parse(input: ParseInput<'_>) -> Parsed {
+    let (green, skimmed) = read(input, |parser| {
+        let Tree { green, errors } = parser.finish(File);
+        (green, errors)
+    });
+    skimmed.with_tree(green)
+}
+
+pub(crate) fn skim(input: ParseInput<'_>) -> Skimmed {
+    read(input, |parser| ((), parser.into_errors())).1
+}
+
+fn read<T>(
+    input: ParseInput<'_>,
+    finish: impl FnOnce(Parser<'_, Syntax>) -> (T, Vec<SyntaxError>),
+) -> (T, Skimmed) {
     let given = Spelling::of(input.dialect);
     let literate = literate::is_literate(input.path).then(|| literate::read(input.text));
     let lexed = lexer::lex(literate.as_ref().map_or(input.text, |file| &file.code), given);
@@ -47,11 +62,12 @@ pub(crate) fn parse(input: ParseInput<'_>) -> Parsed {
     reader.settle_colons();
 
     let Reader { parser, anchors, items, facts, .. } = reader;
-    let mut tree = parser.finish(File);
-    tree.errors.extend(lexed.errors.into_iter().chain(literate.into_iter().flat_map(|f| f.errors)));
-    tree.errors.sort_by_key(|error| error.range.start());
+    let (tree, mut errors) = finish(parser);
+    errors.extend(lexed.errors.into_iter().chain(literate.into_iter().flat_map(|f| f.errors)));
+    errors.sort_by_key(|error| error.range.start());
     let includes = items.includes.iter().map(|path| path.text.to_string()).collect();
-    Parsed { tree, anchors, items: Arc::new(items), summary: Summary { includes, facts } }
+    let summary = Summary { includes, facts };
+    (tree, Skimmed { errors, anchors, items: Arc::new(items), summary })
 }
 
 /// Tells the OCaml flavour where no flag does.
@@ -84,7 +100,7 @@ struct Reader<'t> {
     no_order_before: usize,
 }
 
-impl Reader<'_> {
+impl<'t> Reader<'t> {
     fn current(&self) -> Syntax {
         self.parser.current()
     }
@@ -218,6 +234,11 @@ impl Reader<'_> {
 
     fn anchor_from(&mut self, start: TextSize) -> Anchor {
         self.anchors.add(self.range_from(start))
+    }
+
+    /// The name after the keyword or bar that comes next, which is what a part is known by.
+    fn subject(&self) -> &'t str {
+        if matches!(self.nth(1), Upper | Lower) { self.parser.nth_text(1) } else { "" }
     }
 
     fn word_at(&mut self, range: TextRange) -> Word {

@@ -97,11 +97,15 @@ impl<'a> Lowering<'a> {
 
     /// An undeclared attribute takes its kind from its first definition.
     pub(super) fn infer_attributes(&mut self) {
-        let (definitions, read) = self.definitions();
+        let definitions = self.definitions();
         let mut counts: FxHashMap<_, usize> = FxHashMap::default();
         for it in &definitions {
             *counts.entry((it.symbol, &it.name.text)).or_default() += 1;
         }
+        let once = counts
+            .iter()
+            .filter(|&(&(symbol, name), &count)| count == 1 && self.member(symbol, name).is_none());
+        let read = self.reads_of(&once.map(|(&(_, name), _)| name).collect());
         let is_lonely = |it: &Definition<'_>| {
             counts[&(it.symbol, &it.name.text)] == 1 && !read.contains(&(it.symbol, &it.name.text))
         };
@@ -115,7 +119,7 @@ impl<'a> Lowering<'a> {
                     None if is_lonely(it) => lonely.push((it, siblings)),
                     None => _ = self.add_attribute(it.symbol, it.name, kind(it), None),
                     Some(Member::Directed(id)) if self.grammar.attributes[id].kind != kind(it) => {
-                        self.conflicting.insert(id);
+                        self.resolved.conflicting.insert(id);
                     }
                     Some(_) => {}
                 }
@@ -144,16 +148,27 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// Every definition of a nonterminal's attribute, and every attribute that is read.
-    fn definitions(&mut self) -> (Vec<Definition<'a>>, FxHashSet<(SymbolId, &'a SmolStr)>) {
-        let (mut definitions, mut read) = (vec![], FxHashSet::default());
-        let symbol_of = |holder| self.resolved.symbols.get(&self.resolved.split(holder).0.text);
+    /// The attributes of these names that are read.
+    fn reads_of(&self, names: &FxHashSet<&SmolStr>) -> FxHashSet<(SymbolId, &'a SmolStr)> {
+        let mut read = FxHashSet::default();
+        if names.is_empty() {
+            return read;
+        }
         let rules = self.items.iter().flat_map(|it| &it.rules).flat_map(|it| &it.reads);
         for it in rules.chain(self.all(|it| &it.examples).flat_map(|it| &it.reads)) {
-            if let Read::Attribute(holder, name) = it {
-                read.extend(symbol_of(holder).map(|&symbol| (symbol, &name.text)));
+            if let Read::Attribute(holder, name) = it
+                && names.contains(&name.text)
+            {
+                let symbol = self.resolved.symbols.get(&self.resolved.split(holder).0.text);
+                read.extend(symbol.map(|&symbol| (symbol, &name.text)));
             }
         }
+        read
+    }
+
+    /// Every definition of a nonterminal's attribute.
+    fn definitions(&mut self) -> Vec<Definition<'a>> {
+        let mut definitions = vec![];
         for (production, item) in self.items.iter_enumerated() {
             let written = &self.resolved.productions[production].written;
             let scope = Scope::new(written);
@@ -165,7 +180,7 @@ impl<'a> Lowering<'a> {
                 let (symbol, subscript) = self.resolved.split(holder);
                 let Found::One(at) = scope.find(&symbol.text, subscript) else {
                     let places = self.grammar.productions[production].places();
-                    match symbol_of(holder) {
+                    match self.resolved.symbols.get(&symbol.text) {
                         Some(&symbol) => _ = self.doubtful.insert(symbol),
                         None => self.doubtful.extend(places.take(100).map(|it| it.1)),
                     }
@@ -177,6 +192,6 @@ impl<'a> Lowering<'a> {
                 }
             }
         }
-        (definitions, read)
+        definitions
     }
 }

@@ -95,7 +95,7 @@ impl<'a> Lowering<'a> {
         let (stem, subscript) = self.resolved.split(holder);
         let found = body.scope.find(&stem.text, subscript);
         let Found::One(at) = found else {
-            self.loose_reads.insert(name.text.clone());
+            self.read_loosely(name);
             if found == Found::Several {
                 body.ambiguous.push((holder, name, role));
             } else {
@@ -106,8 +106,8 @@ impl<'a> Lowering<'a> {
         let part = body.written[at].part;
         let (Some(place), Some(symbol)) = (part.place(), self.symbol_of(body.id, part)) else {
             self.refer(stem.anchor, terminal(&stem.text), Role::Use);
-            if self.suspects.contains(&stem.text) {
-                self.loose_reads.insert(name.text.clone());
+            if self.resolved.suspects.contains(&stem.text) {
+                self.read_loosely(name);
             }
             return Operand::Intrinsic;
         };

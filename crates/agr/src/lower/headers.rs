@@ -94,7 +94,7 @@ impl Lowering<'_> {
         self.refer(name.anchor, terminal(&name.text), Role::Use);
         let is_likely_slip = name.text.starts_with(char::is_uppercase) || self.lacks_file;
         if is_likely_slip && !self.tokens.contains_key(&name.text) {
-            self.suspects.insert(name.text.clone());
+            self.resolved.suspects.insert(name.text.clone());
             let warning = Diagnostic { severity: Severity::Warning, ..self.no_production(name) };
             let advice = format!("if it is a terminal, declare it: `token {}`", name.text);
             self.report_absent(warning.with_label("taken as a terminal").with_note(advice));

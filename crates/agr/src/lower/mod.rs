@@ -1,11 +1,13 @@
 //! From the items of a grammar's files to its `Grammar`, in passes that are each linear:
-//! files, symbols, the headers of productions, attributes, rules, and what is left unused.
+//! files, symbols, the headers of productions, attributes, rules, and what is left unused. After an
+//! edit, `reuse` spares the rules of the productions that it did not touch.
 
 mod ambiguity;
 mod attributes;
 mod expressions;
 mod files;
 mod headers;
+mod reuse;
 mod rules;
 pub(crate) mod scope;
 mod symbols;
@@ -39,6 +41,11 @@ pub(crate) struct Resolved {
     /// Each with its number of parameters.
     pub(crate) functions: FxHashMap<SmolStr, (Anchor, usize)>,
     pub(crate) examples: Vec<Example>,
+    /// Terminals that are likely a nonterminal still to be written.
+    suspects: FxHashSet<SmolStr>,
+    /// Attributes defined as both kinds, whose missing rules follow from that.
+    conflicting: FxHashSet<AttributeId>,
+    traces: IndexVec<ProductionId, Option<reuse::Trace>>,
 }
 
 /// An attribute of a nonterminal.
@@ -71,19 +78,15 @@ const SUGGESTIONS: usize = 100;
 struct Lowering<'a> {
     files: Vec<&'a FileItems>,
     /// The text of each production.
-    items: IndexVec<ProductionId, &'a items::Production>,
+    items: IndexVec<ProductionId, &'a Arc<items::Production>>,
     grammar: Grammar,
     map: SourceMap,
     resolved: Resolved,
     diagnostics: Vec<Diagnostic>,
     tokens: FxHashMap<SmolStr, Anchor>,
     lexemes: FxHashMap<SmolStr, SmolStr>,
-    /// Terminals that are likely a nonterminal still to be written.
-    suspects: FxHashSet<SmolStr>,
     /// Symbols with a rule that could not be read, which may define any attribute.
     doubtful: FxHashSet<SymbolId>,
-    /// Attributes defined as both kinds, whose missing rules follow from that.
-    conflicting: FxHashSet<AttributeId>,
     /// Definitions that are taken for a slip, by the anchor of the name, and what they mean.
     slips: FxHashMap<Anchor, AttributeId>,
     is_read: IndexVec<AttributeId, bool>,
@@ -92,13 +95,16 @@ struct Lowering<'a> {
     lacks_file: bool,
     incomplete: Option<String>,
     suggestions: usize,
+    /// Grows with each finding, whether or not it is reported.
+    remarks: usize,
+    reused: usize,
 }
 
-pub(crate) fn lower(sources: &dyn Sources, unit: &Unit) -> Lowered {
+pub(crate) fn lower(sources: &dyn Sources, unit: &Unit, earlier: Option<&Lowered>) -> Lowered {
     let mut lowering = Lowering::default();
     let files = lowering.collect_files(sources, unit.roots[0]);
     let files = files.into_iter().map(|file| (file, Dialect::default())).collect();
-    if let Err(limit) = lowering.passes() {
+    if let Err(limit) = lowering.passes(earlier) {
         let incomplete = Some("the grammar is too large".to_owned());
         return Lowered { diagnostics: vec![*limit], files, incomplete, ..Lowered::default() };
     }
@@ -110,6 +116,7 @@ pub(crate) fn lower(sources: &dyn Sources, unit: &Unit) -> Lowered {
         files,
         required,
         incomplete: lowering.incomplete,
+        reused: lowering.reused,
         private: Some(Box::new(lowering.resolved)),
         ..Lowered::default()
     }
@@ -123,7 +130,7 @@ fn too_large(anchor: Anchor) -> Box<Diagnostic> {
 }
 
 impl<'a> Lowering<'a> {
-    fn passes(&mut self) -> Limited {
+    fn passes(&mut self, earlier: Option<&Lowered>) -> Limited {
         self.declare_symbols();
         self.read_headers();
         self.choose_root();
@@ -131,9 +138,7 @@ impl<'a> Lowering<'a> {
         self.infer_attributes();
         self.check_size()?;
         self.declare_functions();
-        for id in self.items.indices() {
-            self.read_rules(id);
-        }
+        self.reuse_or_read_rules(earlier);
         self.read_examples();
         self.report_unused();
         Ok(())
@@ -152,6 +157,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
+        self.remarks += 1;
         self.diagnostics.push(diagnostic);
     }
 
@@ -168,7 +174,13 @@ impl<'a> Lowering<'a> {
         self.report(error.with_related(first, "first declared here"));
     }
 
+    fn read_loosely(&mut self, name: &Name) {
+        self.remarks += 1;
+        self.loose_reads.insert(name.text.clone());
+    }
+
     fn may_suggest(&mut self) -> bool {
+        self.remarks += 1;
         self.suggestions += 1;
         self.suggestions <= SUGGESTIONS
     }

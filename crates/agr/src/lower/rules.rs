@@ -170,7 +170,7 @@ impl<'a> Lowering<'a> {
 
     fn report_intrinsic(&mut self, item: &items::Rule, holder: &Mention) {
         let name = &self.resolved.split(holder).0.text;
-        if self.suspects.contains(name) {
+        if self.resolved.suspects.contains(name) {
             self.incomplete.get_or_insert_with(|| format!("`{name}` has no production"));
             return;
         }
@@ -216,7 +216,7 @@ impl<'a> Lowering<'a> {
         let is_missing = |it: &Occurrence| {
             self.grammar.is_output(*it)
                 && !body.defined.contains_key(it)
-                && it.attribute().is_some_and(|it| !self.conflicting.contains(&it))
+                && it.attribute().is_some_and(|it| !self.resolved.conflicting.contains(&it))
         };
         let missing: Vec<_> = self.grammar.occurrences(body.id).filter(is_missing).collect();
         if missing.is_empty() || body.has_gaps {

@@ -14,7 +14,11 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn report_unused_locals(&mut self, body: &Body<'a, '_>) {
-        if body.read_locals.len() == body.locals.len() || self.may_hide_uses() {
+        if body.read_locals.len() == body.locals.len() {
+            return;
+        }
+        self.remarks += 1;
+        if self.may_hide_uses() {
             return;
         }
         for id in self.grammar.productions[body.id].locals.indices() {
@@ -41,7 +45,7 @@ impl<'a> Lowering<'a> {
             let is_excused = is_result
                 || !reachable[attribute.symbol]
                 || self.loose_reads.contains(&attribute.name)
-                || self.conflicting.contains(&id);
+                || self.resolved.conflicting.contains(&id);
             if !self.is_read[id] && !is_excused {
                 let message = format!("`{}` is never read", self.grammar.attribute_label(id));
                 let anchor = self.map.attributes[id].anchor;

@@ -52,8 +52,11 @@ fn is_space(it: char) -> bool {
     it.is_whitespace() || matches!(it, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
 }
 
+fn run(text: &str, fits: impl Fn(char) -> bool) -> usize {
+    text.find(|it| !fits(it)).unwrap_or(text.len())
+}
+
 fn next(rest: &str, first: char, recent: &Recent<'_>) -> (SyntaxKind, usize, Option<String>) {
-    let run = |text: &str, fits: fn(char) -> bool| text.find(|it| !fits(it)).unwrap_or(text.len());
     let (kind, len) = match first {
         _ if is_space(first) => (Space, run(rest, is_space)),
         _ if starts_name(first) => {

@@ -9,6 +9,7 @@ pub(crate) mod kind;
 pub(crate) mod lexer;
 mod productions;
 mod reader;
+mod reparse;
 pub(crate) mod spelling;
 
 use ag_syntax::Tree;
@@ -16,6 +17,7 @@ use ag_syntax::Tree;
 use self::kind::SyntaxKind;
 pub(crate) use self::reader::KEYWORDS;
 use self::reader::Reader;
+pub(crate) use self::reparse::{Window, reparse};
 
 pub(crate) fn parse(text: &str) -> Tree {
     let (tokens, lexical) = lexer::lex(text);

@@ -1,4 +1,6 @@
 //! The parser's state, and the lookahead that tells where something new begins.
+//!
+//! `reparse` counts on no look ahead passing an arrow.
 
 use std::ops::{Deref, DerefMut};
 

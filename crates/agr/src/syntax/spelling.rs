@@ -7,8 +7,11 @@ pub(crate) fn starts_name(it: char) -> bool {
 }
 
 pub(crate) fn continues_name(it: char) -> bool {
+    if it.is_ascii() {
+        return it.is_ascii_alphanumeric() || matches!(it, '_' | '\'');
+    }
     let is_combining = ('\u{300}'..='\u{36f}').contains(&it);
-    starts_name(it) || it.is_ascii_digit() || is_lowered(it) || is_combining || "'’′″".contains(it)
+    starts_name(it) || is_lowered(it) || is_combining || "’′″".contains(it)
 }
 
 fn is_lowered(it: char) -> bool {

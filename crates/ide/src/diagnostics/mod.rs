@@ -189,7 +189,7 @@ fn placed(view: View<'_>, found: &ag_frontend::Diagnostic) -> Diagnostic {
 
 fn syntax_errors(view: View<'_>) -> impl Iterator<Item = Diagnostic> {
     view.lowered.files.iter().flat_map(move |&(file, dialect)| {
-        let errors = &view.sources.parse(file, dialect).tree.errors;
+        let errors = view.sources.syntax_errors(file, dialect);
         errors.iter().take(SYNTAX_ERRORS_PER_FILE).enumerate().map(move |(index, error)| {
             let span = Span { file, range: error.range };
             let mut it =

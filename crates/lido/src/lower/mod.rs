@@ -141,6 +141,7 @@ pub(crate) fn lower(sources: &dyn Sources, unit: &Unit) -> Lowered {
             not_ordered,
         },
         incomplete: lowering.unseen.reason,
+        reused: 0,
         private: Some(Box::new(record)),
     }
 }

@@ -12,8 +12,8 @@ mod reader;
 
 use std::sync::Arc;
 
-use ag_frontend::{Anchor, AnchorTable, Dialect, ParseInput, Parsed, Summary};
-use ag_syntax::{Kind, Parser, SyntaxError, TextRange, TextSize, Token};
+use ag_frontend::{Anchor, AnchorTable, Dialect, ParseInput, Parsed, Skimmed, Summary};
+use ag_syntax::{Kind, Parser, SyntaxError, TextRange, TextSize, Token, Tree};
 use smol_str::SmolStr;
 
 use self::ast::Specification;
@@ -70,6 +70,21 @@ pub(crate) fn ranges(
 }
 
 pub(crate) fn parse(input: ParseInput<'_>) -> Parsed {
+    let (green, skimmed) = read(input, |parser| {
+        let Tree { green, errors } = parser.finish(SyntaxKind::File);
+        (green, errors)
+    });
+    skimmed.with_tree(green)
+}
+
+pub(crate) fn skim(input: ParseInput<'_>) -> Skimmed {
+    read(input, |parser| ((), parser.into_errors())).1
+}
+
+fn read<T>(
+    input: ParseInput<'_>,
+    finish: impl FnOnce(Parser<'_, SyntaxKind>) -> (T, Vec<SyntaxError>),
+) -> (T, Skimmed) {
     let (tokens, mut unclosed) = lexer::lex(input.text);
     let mut anchors = AnchorTable::new(&input);
     let mut items = FileItems::default();
@@ -92,24 +107,24 @@ pub(crate) fn parse(input: ParseInput<'_>) -> Parsed {
     } else {
         items.specification = declarations::specification(&mut reader);
     }
-    let mut tree = reader.into_tree();
+    let (tree, mut errors) = finish(reader.into_parser());
     if !is_control && (input.dialect == INCLUDED || !items.directives.is_empty()) {
-        tree.errors.clear();
+        errors.clear();
     }
-    items.has_syntax_errors = !tree.errors.is_empty();
+    items.has_syntax_errors = !errors.is_empty();
     items.specification.damaged |= !unclosed.is_empty();
     if items.directives.iter().any(|line| matches!(line.action, Action::If(_))) {
         // Prose in a skipped branch may hold lone quotes.
         unclosed.retain(|error| !input.text[error.range].starts_with(['"', '\'']));
     }
-    merge_errors(&mut tree.errors, unclosed);
+    merge_errors(&mut errors, unclosed);
 
     let includes = items.directives.iter().filter_map(|line| match &line.action {
         Action::Include { path, .. } => Some(path.to_string()),
         _ => None,
     });
     let summary = Summary { includes: includes.collect(), facts: 0 };
-    Parsed { tree, anchors, items: Arc::new(items), summary }
+    (tree, Skimmed { errors, anchors, items: Arc::new(items), summary })
 }
 
 /// An open quote or comment explains what the parser misses where it ends.
@@ -136,7 +151,7 @@ pub(crate) fn parse_expanded(lexemes: &[Lexeme]) -> (Specification, Vec<(Anchor,
     }
     let mut reader = Reader::new(Parser::new(&text, &tokens), lexemes);
     let specification = declarations::specification(&mut reader);
-    let errors = reader.into_tree().errors.into_iter().map(|error| {
+    let errors = reader.into_parser().into_errors().into_iter().map(|error| {
         let next = starts.partition_point(|&start| start <= usize::from(error.range.start()));
         (lexemes[next - 1].site, error.message)
     });

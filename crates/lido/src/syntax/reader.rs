@@ -39,8 +39,8 @@ impl<'t> Reader<'t> {
         Reader { parser, lexemes, faults: 0 }
     }
 
-    pub(super) fn into_tree(self) -> ag_syntax::Tree {
-        self.parser.finish(File)
+    pub(super) fn into_parser(self) -> Parser<'t, SyntaxKind> {
+        self.parser
     }
 
     pub(super) fn within<T>(&mut self, kind: SyntaxKind, read: impl FnOnce(&mut Self) -> T) -> T {

@@ -74,7 +74,7 @@ impl<'a> Scope<'_, 'a> {
                 sources.iter().filter_map(|source| self.checked_child(source)).collect();
             let Some(symbol) = self.lowering.nonterminals.symbol(&ty.text) else {
                 self.lowering.undefined_symbol(ty, Severity::Error);
-                self.lowering.report.doubtful.insert(&name.text);
+                self.lowering.report.doubt([name.text.as_str()]);
                 continue;
             };
             if self.add_member(name, Some(symbol), None) {

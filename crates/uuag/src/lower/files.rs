@@ -35,7 +35,7 @@ impl<'a> Lowering<'a> {
         let files: Vec<_> = included.files.iter().filter_map(|&file| items(file)).collect();
         for file in &files {
             self.report.is_blind |= file.hides_text;
-            self.report.doubtful.extend(file.doubtful.iter().map(|name| name.as_str()));
+            self.report.doubt(file.doubtful.iter().map(|name| name.as_str()));
         }
         if files.last().is_some_and(|root| root.spelling.ocaml) {
             self.options.pragma("ocaml");

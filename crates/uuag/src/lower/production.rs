@@ -1,6 +1,7 @@
 //! One production: its children, and the order in which its rules are gathered.
 
 use std::collections::hash_map::Entry;
+use std::sync::Arc;
 
 use ag_frontend::{
     Anchor, Diagnostic, NameKind, Origin, Role, RuleSource, Severity, Target, limits,
@@ -20,7 +21,7 @@ pub(super) struct Scope<'l, 'a> {
     pub(super) lowering: &'l mut Lowering<'a>,
     pub(super) id: ProductionId,
     pub(super) production: Production,
-    pub(super) blocks: &'l [(&'a RuleBlock, bool)],
+    pub(super) blocks: &'l [(&'a Arc<RuleBlock>, bool)],
     /// Its constructor's fields, without repeats.
     pub(super) fields: Vec<&'a Field>,
     pub(super) members: FxHashMap<&'a str, Member<'a>>,
@@ -185,7 +186,7 @@ impl<'l, 'a> Scope<'l, 'a> {
                     ))
                 });
             }
-            self.lowering.report.doubtful.insert(&name.text);
+            self.lowering.report.doubt([name.text.as_str()]);
         }
         instances
     }

@@ -1,5 +1,6 @@
 //! Collects diagnostics, one for each cause.
 
+use std::cell::Cell;
 use std::collections::hash_map::Entry;
 
 use ag_frontend::{Anchor, Code, Diagnostic, FileId, Severity};
@@ -31,13 +32,24 @@ pub(super) struct Report<'a> {
     seen: FxHashMap<(Anchor, Code), usize>,
     undefined_symbols: FxHashMap<Cause<'a>, Anchor>,
     /// Names that text with an error may be meant to declare or define.
-    pub(super) doubtful: FxHashSet<&'a str>,
+    doubtful: FxHashSet<&'a str>,
     /// Some text is out of reach, so any name may be declared there.
     pub(super) is_blind: bool,
+    uses: Cell<usize>,
 }
 
 impl<'a> Report<'a> {
+    /// Grows whenever the report is asked or told anything.
+    pub(super) fn uses(&self) -> usize {
+        self.uses.get()
+    }
+
+    fn count_use(&self) {
+        self.uses.update(|uses| uses + 1);
+    }
+
     pub(super) fn add(&mut self, diagnostic: Diagnostic) {
+        self.count_use();
         self.diagnostics.push((diagnostic, 0));
     }
 
@@ -48,6 +60,7 @@ impl<'a> Report<'a> {
         anchor: Anchor,
         make: impl FnOnce() -> Diagnostic,
     ) {
+        self.count_use();
         match self.seen.entry((anchor, code)) {
             Entry::Occupied(first) => self.diagnostics[*first.get()].1 += 1,
             Entry::Vacant(slot) => {
@@ -60,6 +73,7 @@ impl<'a> Report<'a> {
     /// Adds a mention of an undefined symbol to the diagnostic for the same cause, if there is one.
     /// If not, the diagnostic that follows at `anchor` will be that one.
     pub(super) fn joins(&mut self, cause: Cause<'a>, anchor: Anchor, severity: Severity) -> bool {
+        self.count_use();
         let first = self.undefined_symbols.entry(cause).or_insert(anchor);
         let Some(&index) = self.seen.get(&(*first, Code::UNDEFINED_SYMBOL)) else {
             *first = anchor;
@@ -74,8 +88,14 @@ impl<'a> Report<'a> {
         true
     }
 
+    pub(super) fn doubt(&mut self, names: impl IntoIterator<Item = &'a str>) {
+        self.count_use();
+        self.doubtful.extend(names);
+    }
+
     /// Whether the absence of something named so may follow from an error already reported.
     pub(super) fn doubts(&self, name: &str) -> bool {
+        self.count_use();
         self.is_blind || self.doubtful.contains(name)
     }
 

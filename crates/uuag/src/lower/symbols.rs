@@ -1,5 +1,7 @@
 //! Symbols and productions from `DATA` and `TYPE`, and which of them each `ATTR` and `SEM` is for.
 
+use std::sync::Arc;
+
 use ag_frontend::{Anchor, Code, Diagnostic, NameKind, ProductionSource, Role, Severity, Target};
 use ag_grammar::{Production, ProductionId, SymbolId};
 use index_vec::{IndexVec, index_vec};
@@ -238,7 +240,7 @@ impl<'a> Lowering<'a> {
             }
         }
         if written.is_some() {
-            self.report.doubtful.extend(declaration.defined_names());
+            self.report.doubt(declaration.defined_names());
         }
         Ok(symbols)
     }
@@ -260,7 +262,11 @@ impl<'a> Lowering<'a> {
         });
     }
 
-    fn add_block(&mut self, symbols: &[SymbolId], block: &'a RuleBlock) -> Result<(), TooLarge> {
+    fn add_block(
+        &mut self,
+        symbols: &[SymbolId],
+        block: &'a Arc<RuleBlock>,
+    ) -> Result<(), TooLarge> {
         let (mut productions, mut is_stray) = (vec![], false);
         for &symbol in symbols {
             let (found, has_strays) = self.productions_in(symbol, &block.constructors)?;
@@ -273,7 +279,7 @@ impl<'a> Lowering<'a> {
             }
         }
         if is_stray {
-            self.report.doubtful.extend(block.defined_names());
+            self.report.doubt(block.defined_names());
         }
         // `| *` would also apply to a constructor added later.
         let is_own =

@@ -1,5 +1,7 @@
 //! Attribute declarations, as `[ inherited | chained | synthesized ]` or after `inh`, `chn`, `syn`.
 
+use std::sync::Arc;
+
 use smallvec::{SmallVec, smallvec};
 
 use super::{ATTRIBUTE_NAMES, Reader};
@@ -105,14 +107,14 @@ impl Reader<'_> {
     }
 
     /// With an empty block, uuagc falls back on the copy rule.
-    fn use_clause(&mut self) -> Option<Option<Box<items::Use>>> {
+    fn use_clause(&mut self) -> Option<Option<Arc<items::Use>>> {
         self.node(Use, |this| {
             let start = this.start();
             this.bump();
             let (operator, has_operator) = this.use_block("an operator in braces")?;
             let (unit, has_unit) = this.use_block("its unit in braces")?;
             let whole = this.anchor_from(start);
-            Some((has_operator && has_unit).then(|| Box::new(items::Use { operator, unit, whole })))
+            Some((has_operator && has_unit).then(|| Arc::new(items::Use { operator, unit, whole })))
         })
     }
 

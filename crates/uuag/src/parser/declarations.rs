@@ -22,6 +22,8 @@ impl Reader<'_> {
         let errors = self.errors;
         let start = self.start();
         let kind = self.declaration_kind();
+        let subject = self.subject();
+        self.anchors.begin_part((kind, subject), start);
         let declaration = self.node(kind, |this| {
             if kind == HostBlock {
                 return this.host_block().and(None);
@@ -34,7 +36,7 @@ impl Reader<'_> {
                     this.synonym(start)
                 }
                 Attr => this.attr(),
-                Sem => this.sem(),
+                Sem => this.sem(subject),
                 Set => this.set(),
                 Deriving => this.deriving(),
                 Wrapper => this.symbol_set().map(Declaration::Wrapper),

@@ -1,5 +1,7 @@
 //! `SEM`: rules, signatures, orderings and the rest of what an alternative may hold.
 
+use std::sync::Arc;
+
 use ag_syntax::{TextRange, TextSize, TokenSet, token_set};
 use smallvec::SmallVec;
 
@@ -24,7 +26,7 @@ const STATEMENT_STARTS: TokenSet<Syntax> = HOLDERS.union(token_set![
 type Targets = SmallVec<[Mention; 1]>;
 
 impl Reader<'_> {
-    pub(super) fn sem(&mut self) -> Option<Declaration> {
+    pub(super) fn sem(&mut self, subject: &str) -> Option<Declaration> {
         self.context();
         let symbols = self.symbol_set()?;
         let attributes = self.doubting(Self::attributes);
@@ -32,7 +34,10 @@ impl Reader<'_> {
         let mut blocks = vec![];
         while !self.at_declaration() && !self.at_misspelt_keyword() {
             self.doubting(|this| match this.current() {
-                Bar => blocks.extend(this.node(SemAlternative, Self::rule_block)),
+                Bar => {
+                    this.anchors.begin_part((subject, this.subject()), this.start());
+                    blocks.extend(this.node(SemAlternative, Self::rule_block).map(Arc::new));
+                }
                 _ => this.skip_unexpected("`|` and a constructor", |this| this.at(Bar)),
             });
         }
