@@ -1,5 +1,7 @@
 //! `ag-analyzer.toml`, and the settings that a command line or an editor puts over it.
 
+mod written;
+
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -8,8 +10,8 @@ use ag_frontend::{Configured, FileId, Notation, Severity, normalize};
 use ag_grammar::Class;
 use ag_syntax::{TextRange, TextSize};
 use serde::Deserialize;
-use toml::Spanned;
 
+use self::written::WrittenGrammar;
 use crate::files::{self, File};
 use crate::workspace::{Workspace, workspace_files};
 use crate::{Contents, Db, UnitKey};
@@ -69,24 +71,6 @@ pub enum ConfigProblem {
     UnknownCode(TextRange, String),
 }
 
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct Written {
-    order: Order,
-    levels: BTreeMap<Spanned<String>, Level>,
-    grammar: Vec<WrittenGrammar>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct WrittenGrammar {
-    files: Spanned<Vec<Spanned<String>>>,
-    #[serde(default)]
-    flags: Vec<String>,
-    #[serde(default)]
-    generated: Vec<String>,
-}
-
 #[derive(Default, PartialEq)]
 struct ConfigFile {
     order: Order,
@@ -102,16 +86,14 @@ fn text_range(range: Range<usize>) -> TextRange {
 #[salsa::tracked]
 fn config_file(db: &dyn Db, file: File) -> ConfigFile {
     let mut config = ConfigFile::default();
-    let written: Written = toml::from_str(files::text(db, file.id(db))).unwrap_or_else(|error| {
-        let range = error.span().map(text_range).unwrap_or_default();
-        config.errors.push((range, error.message().trim().replace('\n', ": ")));
-        Written::default()
-    });
-    config.order = written.order;
+    let id = file.id(db);
+    let (written, mistakes) = written::read(files::text(db, id));
+    config.errors.extend(mistakes.into_iter().map(|(span, why)| (text_range(span), why)));
+    config.order = written.order.unwrap_or_default();
     for (code, level) in written.levels {
         config.levels.push((text_range(code.span()), code.into_inner(), level));
     }
-    let base = db.path(file.id(db)).parent().unwrap_or(Path::new(""));
+    let base = db.path(id).parent().unwrap_or(Path::new(""));
     for grammar in written.grammar {
         match configured_grammar(db, base, grammar) {
             Ok(grammar) => config.grammars.push(grammar),
