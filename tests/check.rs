@@ -195,3 +195,33 @@ fn generated_files_count_though_git_ignores_them() {
     folder.write("ag-analyzer.toml", b"\x89PNG\0\0\0\0");
     assert!(folder.run(&["check"]).stdout.contains("error[config]: cannot read this file"));
 }
+
+#[test]
+fn a_mistake_in_the_configuration_costs_only_its_own_setting() {
+    let config = "order = 'storage\n[levels]\nsyntax = 'loud'\nunreachable 'hint'\n\
+                  circular = 'allow'\n[[grammar]]\nfiles = 'a.agr'\n[level]\n";
+    let folder = Folder::with(&[("a.agr", "S -> 's' { S.v = S.v }"), ("ag-analyzer.toml", config)]);
+    let report = folder.run(&["check", "--format", "json"]).json();
+    let found = report["diagnostics"].as_array().unwrap().iter();
+    let found = found.map(|it| format!("{} {}\n", it["range"]["start"]["line"], it["message"]));
+    expect![[r#"
+        0 "invalid literal string, expected `'`"
+        2 "unknown variant `loud`, expected one of `error`, `warning`, `info`, `hint`, `allow`"
+        3 "key with no value, expected `=`"
+        6 "invalid type: string \"a.agr\", expected a sequence"
+        7 "unknown field `level`, expected one of `order`, `levels`, `grammar`"
+    "#]]
+    .assert_eq(&found.collect::<String>());
+}
+
+#[test]
+fn a_file_with_too_many_tokens_is_not_parsed() {
+    let dense = ";".repeat(ag_ide::limits::TOKENS + 1);
+    let folder = Folder::with(&[("a.agr", &dense)]);
+    let why = "cannot read `a.agr`: it is larger than 64 MiB or has more than 12000000 tokens";
+    assert!(folder.run(&["check"]).stdout.starts_with(&format!("error[limit]: {why}")));
+    for command in ["check", "fmt"] {
+        let outcome = folder.run(&[command, "a.agr"]);
+        assert_eq!((outcome.code, outcome.stderr), (2, format!("error: {why}\n")));
+    }
+}

@@ -3,7 +3,7 @@
 use ag_testclient::Client;
 use serde_json::{Value, json};
 
-use crate::support::{Folder, binary};
+use crate::support::{Folder, binary, codes};
 
 fn pull(client: &mut Client) -> Value {
     let document = json!({ "textDocument": { "uri": "untitled:nothing" } });
@@ -70,4 +70,55 @@ fn malformed_messages_get_errors_and_the_server_lives_on() {
     client.send_body(r#"{"jsonrpc": "2.0", "id": 9999, "result": "to nothing asked"}"#);
     client.notify("textDocument/didChange", json!({ "textDocument": 3 }));
     assert_eq!(pull(&mut client)["result"]["items"], json!([]));
+}
+
+const CYCLE: &str = "S -> \"s\" { S.v = S.v }";
+
+#[test]
+fn positions_too_large_for_the_protocol_mean_the_end() {
+    let folder = Folder::with(&[]);
+    let mut client = folder.serve(json!({}));
+    for far in [json!(u32::MAX), json!((1_u64 << 53) - 1), json!(f64::MAX)] {
+        client.open("untitled:1", "agr", "// replaced\n// whole");
+        let end = json!({ "line": far, "character": far });
+        let range = json!({ "start": { "line": 0, "character": 0 }, "end": end });
+        client.change("untitled:1", json!([{ "range": range, "rangeLength": far, "text": CYCLE }]));
+        assert_eq!(codes(&client.diagnostics("untitled:1")), ["circular"]);
+        assert_eq!(client.request_at("textDocument/definition", "untitled:1", end), Value::Null);
+    }
+}
+
+#[test]
+fn the_workspace_is_found_however_initialize_names_it() {
+    let folder = Folder::with(&[("a.agr", CYCLE)]);
+    for params in [
+        json!({ "capabilities": {}, "rootUri": "", "rootPath": folder.path("") }),
+        json!({ "rootUri": folder.uri(""), "workspaceFolders": [], "trace": "compact" }),
+        json!({ "capabilities": {}, "processId": -1, "workspaceFolders": [{ "uri": folder.uri("") }] }),
+    ] {
+        let mut client = Client::spawn(binary());
+        client.initialize(params);
+        assert_eq!(codes(&client.diagnostics(&folder.uri("a.agr"))), ["circular"]);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_server_ends_with_its_editor_though_its_input_stays_open() {
+    use std::io::{Read, Write};
+    use std::process::{Command, Stdio};
+    let mut command = Command::new("sh");
+    // Without the `exit`, the shell would become the server and not be its parent.
+    command.args(["-c", "\"$0\" lsp; exit"]).arg(binary());
+    let mut editor = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut input, mut output) = (editor.stdin.take().unwrap(), editor.stdout.take().unwrap());
+    let params = json!({ "processId": editor.id(), "capabilities": {} });
+    let body = json!({ "jsonrpc": "2.0", "id": 1, "method": "initialize", "params": params });
+    write!(input, "Content-Length: {}\r\n\r\n{body}", body.to_string().len()).unwrap();
+    output.read_exact(&mut [0]).unwrap();
+    editor.kill().unwrap();
+    editor.wait().unwrap();
+    let (ended, has_ended) = std::sync::mpsc::channel();
+    std::thread::spawn(move || ended.send(output.read_to_end(&mut vec![]).is_ok()));
+    assert_eq!(has_ended.recv_timeout(std::time::Duration::from_secs(120)), Ok(true));
 }

@@ -307,3 +307,80 @@ fn capabilities_that_we_do_not_know_are_no_obstacle() {
     let hover = client.request_at("textDocument/hover", "untitled:1", position_of(CLEAN, "i = 1"));
     assert_eq!(hover["contents"]["kind"], "plaintext");
 }
+
+#[cfg(unix)]
+fn point(folder: &Folder, link: &str, target: &str) {
+    std::os::unix::fs::symlink(folder.path(target), folder.path(".new")).unwrap();
+    fs::rename(folder.path(".new"), folder.path(link)).unwrap();
+}
+
+#[cfg(unix)]
+#[test]
+fn an_import_follows_a_link_that_is_pointed_elsewhere() {
+    let main = MAIN.replace("part", "../lib/now/part");
+    let files = [("work/main.agr", &*main), ("lib/a/part.agr", ECHO), ("lib/b/part.agr", CONSTANT)];
+    let folder = Folder::with(&files);
+    point(&folder, "lib/now", "lib/a");
+    let (mut client, main) = (Client::spawn(crate::support::binary()), folder.uri("work/main.agr"));
+    client.initialize(json!({ "rootUri": folder.uri("work"), "capabilities": {} }));
+    wait_for_codes(&mut client, &main, &["circular"]);
+    point(&folder, "lib/now", "lib/b");
+    wait_for_codes(&mut client, &main, &[]);
+    fs::remove_file(folder.path("lib/now")).unwrap();
+    wait_for_codes(&mut client, &main, &["missing-include"]);
+    point(&folder, "lib/now", "lib/a");
+    wait_for_codes(&mut client, &main, &["circular"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_workspace_and_its_buffers_follow_a_link_that_is_pointed_elsewhere() {
+    let folder = Folder::with(&[
+        ("a/part.agr", ECHO),
+        ("b/part.agr", CONSTANT),
+        ("a/other.agr", "S -> \"s\" { S.v = S.v }"),
+        ("b/other.agr", "S -> {"),
+    ]);
+    point(&folder, "now", "b");
+    let mut client = Client::spawn(crate::support::binary());
+    client.initialize(json!({ "rootUri": folder.uri("now"), "capabilities": {} }));
+    let (main, other) = (folder.uri("now/main.agr"), folder.uri("now/other.agr"));
+    client.open(&main, "agr", MAIN);
+    wait_for_codes(&mut client, &other, &["syntax"]);
+    point(&folder, "now", "a");
+    wait_for_codes(&mut client, &main, &["circular"]);
+    wait_for_codes(&mut client, &other, &["circular"]);
+
+    // Once a later round has begun, nothing may have wiped them under the name that both had.
+    client.open("untitled:1", "agr", CLEAN);
+    client.diagnostics("untitled:1");
+    let is_wiped = |it: &&Value| it["params"]["diagnostics"] == json!([]);
+    assert!(client.unread.iter().filter(is_wiped).all(|it| it["params"]["uri"] != other));
+}
+
+#[test]
+fn an_old_version_of_a_file_is_judged_by_its_syntax_alone() {
+    let folder = Folder::with(&[("main.agr", MAIN), ("part.agr", CONSTANT)]);
+    let mut client = folder.serve(json!({}));
+    let old = folder.uri("main.agr").replace("file://", "git:") + "?%7B%22ref%22%3A%22HEAD%22%7D";
+    client.open(&old, "agr", &format!("{MAIN}}}"));
+    assert_eq!(codes(&client.diagnostics(&old)), ["syntax"]);
+    let pulled =
+        client.request("textDocument/diagnostic", json!({ "textDocument": { "uri": old } }));
+    assert_eq!(codes(pulled["items"].as_array().unwrap()), ["syntax"]);
+    client.open("inmemory://model/1", "agr", MAIN);
+    assert_eq!(codes(&client.diagnostics("inmemory://model/1")), ["missing-include"]);
+}
+
+#[test]
+fn formatting_keeps_a_buffer_s_line_ends() {
+    let folder = Folder::with(&[]);
+    let mut client = folder.serve(json!({}));
+    for end in ["\n", "\r\n", "\r"] {
+        client.open("untitled:1", "agr", &"S->\"x\"{\nS.v=1\n}\n".replace('\n', end));
+        let options = json!({ "tabSize": 2, "insertSpaces": true });
+        let params = json!({ "textDocument": { "uri": "untitled:1" }, "options": options });
+        let edits = client.request("textDocument/formatting", params);
+        assert_eq!(edits[0]["newText"], "S -> \"x\" {\n  S.v = 1\n".replace('\n', end));
+    }
+}

@@ -152,6 +152,15 @@ pub(crate) fn encode(text: &str, encoding: Encoding) -> io::Result<Vec<u8>> {
     }
 }
 
+/// The one that the text has first.
+pub(crate) fn line_end(text: &str) -> &'static str {
+    match text.find(['\r', '\n']).map(|at| &text.as_bytes()[at..]) {
+        Some([b'\r', b'\n', ..]) => "\r\n",
+        Some([b'\r', ..]) => "\r",
+        _ => "\n",
+    }
+}
+
 /// The file holds either its old text or the new, whatever happens. Links and permissions stay.
 pub(crate) fn replace(path: &Path, text: &str, encoding: Encoding) -> io::Result<()> {
     let bytes = encode(text, encoding)?;

@@ -1,7 +1,7 @@
 //! File ids, and contents read on first use.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use ag_frontend::{FileId, limits, normalize};
 use elsa::sync::FrozenVec;
@@ -34,7 +34,7 @@ pub enum Contents {
 impl Contents {
     pub(crate) fn admitted(self) -> Contents {
         match self {
-            Contents::Text(text) if text.len() > limits::FILE_SIZE => Contents::TooLarge,
+            Contents::Text(text) if limits::is_too_large(&text) => Contents::TooLarge,
             Contents::Text(text) => Contents::Text(without_lone_returns(text)),
             other => other,
         }
@@ -58,9 +58,15 @@ pub(crate) struct File {
 
 pub(crate) struct Files {
     disk: Box<dyn Disk>,
-    /// Under every spelling that was asked for.
-    ids: Mutex<FxHashMap<PathBuf, FileId>>,
+    ids: Mutex<Ids>,
     entries: FrozenVec<Box<Entry>>,
+}
+
+#[derive(Default)]
+struct Ids {
+    resolved: FxHashMap<PathBuf, FileId>,
+    /// Every spelling that was asked for.
+    spelled: FxHashMap<PathBuf, FileId>,
 }
 
 struct Entry {
@@ -78,16 +84,32 @@ impl Files {
     }
 
     pub(crate) fn id(&self, path: &Path) -> FileId {
-        let mut ids = self.ids.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(&id) = ids.get(path) {
+        let mut ids = self.ids();
+        if let Some(&id) = ids.spelled.get(path) {
             return id;
         }
-        let id = *ids.entry(self.disk.resolve(path)).or_insert_with_key(|path| {
+        let id = *ids.resolved.entry(self.disk.resolve(path)).or_insert_with_key(|path| {
             let entry = Entry { path: path.clone(), input: OnceLock::new() };
             FileId(self.entries.push_get_index(Box::new(entry)) as u32)
         });
-        ids.insert(path.to_owned(), id);
+        ids.spelled.insert(path.to_owned(), id);
         id
+    }
+
+    fn ids(&self) -> MutexGuard<'_, Ids> {
+        self.ids.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn aliases(&self) -> Vec<PathBuf> {
+        let ids = self.ids();
+        let aliases = ids.spelled.iter().filter(|&(path, &id)| path != self.path(id));
+        aliases.map(|(path, _)| path.clone()).collect()
+    }
+
+    /// Forgets the spellings that lead elsewhere now, and says whether there were any.
+    pub(crate) fn forget_moved(&self) -> bool {
+        let has_moved = |path: &PathBuf, id: &mut FileId| self.disk.resolve(path) != self.path(*id);
+        self.ids().spelled.extract_if(has_moved).count() > 0
     }
 
     fn entry(&self, file: FileId) -> &Entry {

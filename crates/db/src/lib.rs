@@ -42,6 +42,8 @@ pub trait Db: salsa::Database {
     fn inputs(&self) -> &Inputs;
 
     fn file(&self, path: &Path) -> FileId {
+        // A query that asks must run again when the answer changes.
+        self.inputs().workspace.get().map(|workspace| workspace.moves(self));
         self.inputs().files.id(path)
     }
 
@@ -129,6 +131,10 @@ impl Database {
         let workspace = Workspace::of(self);
         let scans = workspace.scans(self) + 1;
         workspace.set_scans(self).to(scans);
+        if self.inputs.files.forget_moved() {
+            let moves = workspace.moves(self) + 1;
+            workspace.set_moves(self).to(moves);
+        }
         for file in self.loaded_files() {
             self.reload(file);
         }
@@ -137,6 +143,11 @@ impl Database {
     /// Every path that a query has looked at, whether or not a file was there.
     pub fn loaded_files(&self) -> Vec<FileId> {
         self.inputs.files.loaded()
+    }
+
+    /// The paths that were asked for and are not those of the files they lead to.
+    pub fn aliases(&self) -> Vec<PathBuf> {
+        self.inputs.files.aliases()
     }
 
     pub fn set_folders(&mut self, folders: Vec<PathBuf>) {

@@ -12,6 +12,9 @@ pub(crate) struct Workspace {
     /// Raised to make the listings look at the disk again.
     #[returns(copy)]
     pub(crate) scans: u64,
+    /// Raised when a link was pointed elsewhere, so that a path means another file.
+    #[returns(copy)]
+    pub(crate) moves: u64,
     /// The files that an editor has open.
     pub(crate) buffers: Vec<FileId>,
     pub(crate) overrides: Overrides,
@@ -19,7 +22,7 @@ pub(crate) struct Workspace {
 
 impl Workspace {
     pub(crate) fn of(db: &dyn Db) -> Workspace {
-        let empty = || Workspace::new(db, vec![], 0, vec![], Overrides::default());
+        let empty = || Workspace::new(db, vec![], 0, 0, vec![], Overrides::default());
         *db.inputs().workspace.get_or_init(empty)
     }
 }

@@ -89,6 +89,13 @@ impl Snapshot {
         salsa::Cancelled::catch(AssertUnwindSafe(|| work(self))).map_err(|_| Cancelled)
     }
 
+    /// Gives a function that cancels the work on this snapshot alone, from any thread. A call
+    /// that comes as a query ends may have no effect.
+    pub fn interrupter(&self) -> impl Fn() + Send + Sync + 'static {
+        let token = salsa::Database::cancellation_token(&self.db);
+        move || token.cancel()
+    }
+
     pub fn file(&self, path: &Path) -> FileId {
         self.db.file(path)
     }
@@ -118,6 +125,11 @@ impl Snapshot {
     /// Every path that an answer so far depends on, whether or not a file was there.
     pub fn loaded_files(&self) -> Vec<FileId> {
         self.db.loaded_files()
+    }
+
+    /// The paths that were asked for and are not those of the files they lead to.
+    pub fn aliases(&self) -> Vec<PathBuf> {
+        self.db.aliases()
     }
 
     /// The workspace's grammars, those being edited first.

@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use ag_ide::{Disk, Host, Notation};
+use ag_ide::{Disk, Host, Notation, limits};
 use anyhow::{Context, Result, bail};
 
 use super::{could_not_run, print, write};
@@ -48,6 +48,9 @@ impl Arguments {
         let (name, is_piped) = (path.display(), path == "-");
         let read = if is_piped { disk::read_from(io::stdin()) } else { disk::read(path) };
         let (text, encoding) = read.with_context(|| format!("cannot read `{name}`"))?;
+        if limits::is_too_large(&text) {
+            bail!("cannot read `{name}`: {}", limits::why_too_large());
+        }
         let Some(formatted) = formatted(&text) else {
             anstream::eprintln!("error: `{name}` is left alone, since it has syntax errors");
             return Ok(Outcome::NotFormatted);
@@ -83,16 +86,10 @@ fn files_at(path: &Path) -> Result<Vec<PathBuf>> {
     Ok(files.into_iter().map(as_given).collect())
 }
 
-/// With the line end that the text has first.
 fn formatted(text: &str) -> Option<String> {
-    let line_end = match text.find(['\r', '\n']).map(|at| &text.as_bytes()[at..]) {
-        Some([b'\r', b'\n', ..]) => "\r\n",
-        Some([b'\r', ..]) => "\r",
-        _ => "\n",
-    };
     let mut host = Host::new(RealDisk);
     let file = host.snapshot().file(&Path::new(ag_ide::UNSAVED).join("formatted.agr"));
     host.set_text(file, text.to_owned());
     let formatted = host.snapshot().format(file)?;
-    Some(formatted.replace("\r\n", "\n").replace('\n', line_end))
+    Some(formatted.replace("\r\n", "\n").replace('\n', disk::line_end(text)))
 }

@@ -4,7 +4,7 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use ag_ide::{
-    Contents, Diagnostic, Effort, FileId, Host, Notation, Order, Overrides, Snapshot, Unit,
+    Contents, Diagnostic, Effort, FileId, Host, Notation, Order, Overrides, Snapshot, Unit, limits,
 };
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
@@ -123,6 +123,9 @@ impl Reading {
         let file = snapshot.file(path);
         if !matches!(snapshot.contents(file), Contents::Text(_)) {
             disk::read(path).with_context(|| format!("cannot read `{}`", path.display()))?;
+        }
+        if *snapshot.contents(file) == Contents::TooLarge {
+            bail!("cannot read `{}`: {}", path.display(), limits::why_too_large());
         }
         let notation = match self.notation {
             Some(NotationName::Agr) => Notation::Agr,

@@ -98,8 +98,7 @@ impl LanguageServer for Backend {
         let capabilities = Capabilities::new(declared.unwrap_or_default(), &params);
         let offered = self.capabilities.get_or_init(|| capabilities.clone()).offered();
         let settings = self.configure(&params.initialization_options.unwrap_or_default());
-        let folders = params.workspace_folders.filter(|folders| !folders.is_empty());
-        let folders = folders.map_or_else(|| Vec::from_iter(params.root_uri), uris);
+        let folders = uris(params.workspace_folders.unwrap_or_default());
         self.owner.set_up(move |state| {
             state.session().capabilities = capabilities;
             state.configure(settings.unwrap_or_default());

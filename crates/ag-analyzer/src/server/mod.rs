@@ -10,6 +10,8 @@
 mod backend;
 mod capabilities;
 mod handlers;
+mod interruption;
+mod leniency;
 mod markdown;
 mod owner;
 mod publisher;
@@ -28,7 +30,6 @@ use std::time::Duration;
 
 use anyhow::Result;
 use futures::{SinkExt, StreamExt};
-use serde_json::json;
 use tokio::task::JoinSet;
 use tower_lsp::LspService;
 use tower_lsp::jsonrpc::{Error, Request, Response};
@@ -83,7 +84,10 @@ async fn serve() -> bool {
             signals.uses_extensions.store(true, Ordering::Relaxed);
         }
         let request = match &*method {
-            "initialize" => set_capabilities_aside(request, &signals),
+            "initialize" => {
+                end_with_editor(&request, &output);
+                set_capabilities_aside(request, &signals)
+            }
             "shutdown" if request.id().is_none() => continue,
             _ => request,
         };
@@ -117,9 +121,10 @@ fn set_capabilities_aside(request: Request, signals: &Signals) -> Request {
     let (method, id, params) = request.into_parts();
     let mut params = params.unwrap_or_default();
     if let (Some(written), Ok(mut declared)) =
-        (params.get_mut("capabilities"), signals.declared_capabilities.lock())
+        (params.as_object_mut(), signals.declared_capabilities.lock())
     {
-        *declared = std::mem::replace(written, json!({}));
+        *declared = written.remove("capabilities").unwrap_or_default();
+        params = leniency::plain_initialize(written);
     }
     let request = Request::build(method).params(params);
     match id {
@@ -127,6 +132,25 @@ fn set_capabilities_aside(request: Request, signals: &Signals) -> Request {
         None => request.finish(),
     }
 }
+
+/// An editor that dies may leave our input open in another of its children. Only our own parent
+/// is watched, because the number of any other process may be from another machine.
+#[cfg(unix)]
+fn end_with_editor(initialize: &Request, output: &Output) {
+    use std::os::unix::process::parent_id;
+    let (parent, output) = (parent_id(), output.clone());
+    if initialize.params().is_some_and(|params| params["processId"] == parent) {
+        tokio::spawn(async move {
+            while parent_id() == parent {
+                tokio::time::sleep(Duration::from_secs(2)).await;
+            }
+            output.close();
+        });
+    }
+}
+
+#[cfg(not(unix))]
+fn end_with_editor(_: &Request, _: &Output) {}
 
 fn reply(output: &Output, response: Option<Response>) {
     if let Some(response) = response {

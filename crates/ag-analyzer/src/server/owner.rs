@@ -10,9 +10,10 @@ use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{self as lsp, Url};
 
+use super::interruption;
 use super::session::{Document, Session, Settings, Signals, path_of};
 use super::world::World;
-use crate::disk::{RealDisk, link_target, real_folder};
+use crate::disk::{RealDisk, line_end, link_target, real_folder};
 use crate::position::Lines;
 
 /// More than the cores, so that one slow request does not hold up the others.
@@ -35,7 +36,10 @@ pub(super) struct State {
     pool: rayon::ThreadPool,
 }
 
+#[derive(Clone)]
 struct Buffer {
+    /// With its links, which may come to lead to another file.
+    path: PathBuf,
     file: FileId,
     document: Document,
     /// As the client has it, which the database may not: it unifies line ends and bounds size.
@@ -84,13 +88,14 @@ impl Owner {
         let (work, mut asked_at) = (Arc::new(work), None);
         loop {
             let (reply, replied) = oneshot::channel();
-            let work = work.clone();
+            let (work, (_interest, assignment)) = (work.clone(), interruption::pair());
             self.set_up(move |state| {
                 let (world, edits) = (state.world(), state.edits);
                 state.pool.spawn(move || {
-                    if !reply.is_closed() {
-                        let attempt = || world.snapshot.cancellable(|_| work(&world));
-                        let _ = reply.send((edits, catch_unwind(AssertUnwindSafe(attempt)).ok()));
+                    let attempt = AssertUnwindSafe(|| world.snapshot.cancellable(|_| work(&world)));
+                    if let Some(outcome) = assignment.run(&world.snapshot, || catch_unwind(attempt))
+                    {
+                        let _ = reply.send((edits, outcome.ok()));
                     }
                 });
             });
@@ -125,12 +130,27 @@ impl State {
     fn world(&mut self) -> World {
         if std::mem::take(&mut self.must_rescan) {
             self.host.rescan();
+            self.follow_links();
         }
         World {
             snapshot: self.host.snapshot().clone(),
             session: self.session.clone(),
             signals: self.signals.clone(),
             revision: self.revision,
+        }
+    }
+
+    /// Folders and buffers go where their paths lead now.
+    fn follow_links(&mut self) {
+        if self.session.folders.iter().any(|(real, known)| *real != real_folder(known)) {
+            self.change_folders(&[], &[]);
+        }
+        let has_moved = |it: &Buffer| self.host.snapshot().file(&it.path) != it.file;
+        let moved: Vec<_> = self.buffers.iter().filter(|it| has_moved(it)).cloned().collect();
+        for mut buffer in moved {
+            self.close(&buffer.document.uri);
+            buffer.file = self.host.snapshot().file(&buffer.path);
+            self.put_in_force(buffer);
         }
     }
 
@@ -148,8 +168,8 @@ impl State {
             uris.iter().filter_map(|uri| uri.to_file_path().ok()).collect()
         };
         let (folders, removed) = (&mut self.session().folders, paths(removed));
-        folders.retain(|(_, known)| !removed.contains(known));
-        folders.extend(paths(added).into_iter().map(|known| (real_folder(&known), known)));
+        let kept = folders.drain(..).map(|(_, known)| known).filter(|it| !removed.contains(it));
+        *folders = kept.chain(paths(added)).map(|known| (real_folder(&known), known)).collect();
         let real = folders.iter().map(|(real, _)| real.clone()).collect();
         self.host.set_folders(real);
     }
@@ -157,9 +177,10 @@ impl State {
     pub(super) fn open(&mut self, document: lsp::TextDocumentItem) {
         let lsp::TextDocumentItem { uri, language_id, version, text } = document;
         self.close(&uri);
-        let file = self.host.snapshot().file(&path_of(&uri, &language_id));
-        let document = Document { uri, version, changed: self.revision };
-        self.put_in_force(Buffer { file, document, text });
+        let path = path_of(&uri, &language_id);
+        let file = self.host.snapshot().file(&path);
+        let document = Document { uri, version, changed: self.revision, line_end: line_end(&text) };
+        self.put_in_force(Buffer { path, file, document, text });
     }
 
     pub(super) fn edit(&mut self, params: lsp::DidChangeTextDocumentParams) {
@@ -177,6 +198,7 @@ impl State {
         }
         self.edits += 1;
         buffer.document.changed = self.revision;
+        buffer.document.line_end = line_end(&buffer.text);
         buffer.document.version = params.text_document.version;
         self.put_in_force(buffer);
     }
@@ -225,13 +247,14 @@ impl State {
     /// Folders above the workspace are watched too, where most of what happens is not our concern.
     pub(super) fn came_or_went(&mut self, paths: &[PathBuf]) {
         let snapshot = self.host.snapshot();
-        let loaded = snapshot.loaded_files();
+        let (loaded, linked) = (snapshot.loaded_files(), self.session.linked_folders(snapshot));
         let matters = |path: &PathBuf| {
             // A path that is gone may have been a folder, which seldom has an extension.
             let is_folder = || path.is_dir() || path.extension().is_none() && !path.exists();
             Notation::is_relevant(path)
                 || loaded.iter().any(|&file| snapshot.path(file).starts_with(path))
                 || self.is_in_workspace(path) && is_folder()
+                || linked.iter().any(|it| it.ends_with(path.file_name().unwrap_or_default()))
         };
         if paths.iter().any(matters) { self.rescan_soon() } else { self.reload(paths) }
     }
@@ -261,5 +284,25 @@ mod tests {
         assert_eq!(failure.unwrap_err().code, ErrorCode::InternalError);
         owner.change(|_| panic!("a fault in a change"));
         assert_eq!(block_on(owner.answer(|world| world.revision)), Ok(1));
+    }
+
+    #[tokio::test]
+    async fn requests_that_are_given_up_free_their_threads() {
+        let owner = Owner::start(Arc::default(), mpsc::channel().0);
+        for _ in 0..=REQUEST_THREADS {
+            let (begun, mut has_begun) = tokio::sync::mpsc::channel(1);
+            let endless = owner.answer::<()>(move |world| {
+                loop {
+                    let _ = begun.try_send(());
+                    world.snapshot.workspace_files();
+                }
+            });
+            let begins =
+                tokio::time::timeout(std::time::Duration::from_secs(120), has_begun.recv());
+            tokio::select! {
+                _ = endless => panic!("it has no end"),
+                begun = begins => assert_eq!(begun, Ok(Some(())), "no thread is free"),
+            }
+        }
     }
 }

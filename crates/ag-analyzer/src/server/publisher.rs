@@ -157,7 +157,7 @@ impl Publisher {
         let waiting = waiting.map(|project| Arc::new(Checked::nothing_yet(project)));
         let checks: Vec<_> = checked.filter(|it| concerns(&it.files)).chain(waiting).collect();
         let mut by_file: FxHashMap<_, Vec<_>> = ready.iter().map(|&file| (file, vec![])).collect();
-        for diagnostic in world.snapshot.merge(&checks) {
+        for diagnostic in world.snapshot.merge(&checks).into_iter().filter(|it| world.shows(it)) {
             if let Some(list) = by_file.get_mut(&diagnostic.span.file) {
                 list.push(world.diagnostic(&diagnostic));
             }
@@ -191,6 +191,8 @@ impl Publisher {
             |it: &Shown| it.version.is_some() && world.session.capabilities.pulls_diagnostics;
         if let Some(old) = old.as_ref().filter(|old| !is_pulled(old) && !old.diagnostics.is_empty())
             && (old.uri != new.uri || is_pulled(&new))
+            // A link may have handed the name on to another file.
+            && self.shown.values().all(|other| other.uri != old.uri || is_pulled(other))
         {
             block_on(self.client.publish_diagnostics(old.uri.clone(), vec![], None));
         }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use ag_ide::{FileId, Level, Notation, Order, Overrides};
-use rustc_hash::FxHashMap;
+use ag_ide::{FileId, Level, Notation, Order, Overrides, Snapshot};
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 use serde_json::Value;
 use tower_lsp::lsp_types::Url;
@@ -28,6 +28,27 @@ pub(super) struct Document {
     pub(super) version: i32,
     /// The revision that opened or last edited it. Unlike a version, it never starts again.
     pub(super) changed: u64,
+    pub(super) line_end: &'static str,
+}
+
+impl Session {
+    /// Every folder on a path in use that is not the real one. The links are among them.
+    pub(super) fn linked_folders(&self, snapshot: &Snapshot) -> FxHashSet<PathBuf> {
+        let aliases = snapshot.aliases();
+        let tops = self.folders.iter().filter(|(real, known)| real != known);
+        let starts = aliases.iter().filter_map(|it| it.parent()).chain(tops.map(|it| &*it.1));
+        let folders: FxHashSet<_> = starts.flat_map(Path::ancestors).collect();
+        folders.into_iter().map(Path::to_owned).collect()
+    }
+}
+
+impl Document {
+    /// Whether it is a file from elsewhere, such as an old version under a `git:` URI. The rest of
+    /// its grammar is then out of reach.
+    pub(super) fn is_detached(&self) -> bool {
+        !matches!(self.uri.scheme(), "file" | "untitled")
+            && Path::new(self.uri.path()).extension().is_some()
+    }
 }
 
 /// What the server's threads tell each other outside any snapshot.

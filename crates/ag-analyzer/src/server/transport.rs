@@ -6,7 +6,7 @@ use std::sync::mpsc;
 
 use serde::Serialize;
 use serde_json::Value;
-use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
+use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 
@@ -29,26 +29,35 @@ enum Outgoing {
 }
 
 #[derive(Clone)]
-pub(super) struct Output(mpsc::Sender<Outgoing>);
+pub(super) struct Output {
+    outgoing: mpsc::Sender<Outgoing>,
+    incoming: UnboundedSender<Incoming>,
+}
 
 impl Output {
     pub(super) fn send(&self, message: &impl Serialize) {
         if let Ok(text) = serde_json::to_string(message) {
-            let _ = self.0.send(Outgoing::Message(text));
+            let _ = self.outgoing.send(Outgoing::Message(text));
         }
     }
 
     pub(super) async fn flushed(&self) {
         let (done, flushed) = oneshot::channel();
-        let _ = self.0.send(Outgoing::Flush(done));
+        let _ = self.outgoing.send(Outgoing::Flush(done));
         let _ = flushed.await;
+    }
+
+    /// Ends the conversation, as a closed stream does.
+    pub(super) fn close(&self) {
+        let _ = self.incoming.send(Incoming::End);
     }
 }
 
 pub(super) fn stdio() -> (UnboundedReceiver<Incoming>, Output) {
     let (received, input) = unbounded_channel();
-    let (output, outgoing) = mpsc::channel();
-    let broken = received.clone();
+    let (sender, outgoing) = mpsc::channel();
+    let output = Output { outgoing: sender, incoming: received.clone() };
+    let broken = output.clone();
     crate::spawn("reader", move || {
         let mut stdin = io::stdin().lock();
         while let Ok(message) = read(&mut stdin) {
@@ -67,9 +76,9 @@ pub(super) fn stdio() -> (UnboundedReceiver<Incoming>, Output) {
             }
             Outgoing::Flush(done) => done.send(()).or(Ok(())),
         });
-        let _ = broken.send(Incoming::End);
+        broken.close();
     });
-    (input, Output(output))
+    (input, output)
 }
 
 fn read(input: &mut impl BufRead) -> io::Result<Incoming> {
@@ -123,6 +132,7 @@ fn classify(body: &[u8]) -> Incoming {
     if method == "shutdown" || fields.get("params") == Some(&Value::Null) {
         fields.remove("params");
     }
+    super::leniency::clamp_positions(&mut message);
     serde_json::from_value(message).map_or(invalid, Incoming::Request)
 }
 

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use ag_ide::UNSAVED;
+use ag_ide::{Disk, UNSAVED};
 use notify::event::ModifyKind;
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,7 +14,7 @@ use tower_lsp::lsp_types as lsp;
 
 use super::owner::Owner;
 use super::world::World;
-use crate::disk::link_target;
+use crate::disk::{RealDisk, link_target};
 
 pub(super) const CLIENT_WATCHES: &str = "/workspace/didChangeWatchedFiles/dynamicRegistration";
 
@@ -74,13 +74,15 @@ impl Watcher {
 }
 
 /// For each file that was looked for, its folder or else the nearest that exists, and the folders
-/// between that and the workspace's.
+/// between that and the workspace's. Also the folder of each link on the way to one.
 fn wanted(world: &World) -> FxHashMap<PathBuf, Identity> {
     let snapshot = &world.snapshot;
     let workspace = || world.session.folders.iter().map(|(real, _)| real.as_path());
     let files: Vec<_> = snapshot.loaded_files().into_iter().map(|it| snapshot.path(it)).collect();
     let targets: Vec<_> = files.iter().filter_map(|file| link_target(file)).collect();
-    let files = files.into_iter().chain(targets.iter().map(PathBuf::as_path));
+    let links = world.session.linked_folders(snapshot).into_iter().filter(|it| it.is_symlink());
+    let links: Vec<_> = links.map(|link| RealDisk.resolve(&link)).collect();
+    let files = files.into_iter().chain(targets.iter().chain(&links).map(PathBuf::as_path));
     let folders = files.filter(|file| !file.starts_with(UNSAVED)).filter_map(Path::parent);
     let (mut wanted, mut seen) = (FxHashMap::default(), FxHashSet::default());
     for start in workspace().chain(folders) {

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use ag_ide::{Code, Contents, Diagnostic, Edit, FileId, Position, Severity, Snapshot, Span};
 use tower_lsp::lsp_types::{self as lsp, Url};
 
-use super::session::{Session, Signals, path_of};
+use super::session::{Document, Session, Signals, path_of};
+use crate::disk::line_end;
 use crate::position::Lines;
 
 #[derive(Clone)]
@@ -57,6 +58,12 @@ impl World {
         Some(lsp::Location::new(self.uri(span.file)?, self.range(span)))
     }
 
+    /// Of a file that is cut off from its grammar, only the syntax can be judged.
+    pub(super) fn shows(&self, diagnostic: &Diagnostic) -> bool {
+        [Code::SYNTAX, Code::LIMIT].contains(&diagnostic.code)
+            || !self.session.documents.get(&diagnostic.span.file).is_some_and(Document::is_detached)
+    }
+
     pub(super) fn diagnostic(&self, diagnostic: &Diagnostic) -> lsp::Diagnostic {
         let capabilities = &self.session.capabilities;
         let related = diagnostic.related.iter().filter_map(|(span, message)| {
@@ -87,9 +94,9 @@ impl World {
     /// In the file's own line ends.
     pub(super) fn text_edit(&self, edit: &Edit) -> lsp::TextEdit {
         let lines = self.lines(edit.file);
-        let is_crlf = lines.text.split('\n').next().is_some_and(|first| first.ends_with('\r'));
-        let text = edit.text.replace("\r\n", "\n");
-        let text = if is_crlf { text.replace('\n', "\r\n") } else { text };
+        let document = self.session.documents.get(&edit.file);
+        let end = document.map_or_else(|| line_end(lines.text), |it| it.line_end);
+        let text = edit.text.replace("\r\n", "\n").replace('\n', end);
         lsp::TextEdit::new(lines.range(edit.range), text)
     }
 

@@ -205,9 +205,7 @@ fn syntax_errors(view: View<'_>) -> impl Iterator<Item = Diagnostic> {
 fn unreadable(db: &dyn Db, file: FileId) -> Option<Diagnostic> {
     let (code, why) = match ag_db::contents(db, file) {
         Contents::Text(_) | Contents::Missing => return None,
-        Contents::TooLarge => {
-            (Code::LIMIT, format!("it is larger than {} MiB", limits::FILE_SIZE >> 20))
-        }
+        Contents::TooLarge => (Code::LIMIT, limits::why_too_large()),
         Contents::Unreadable(why) => (Code::UNREADABLE, why.clone()),
     };
     let message = format!("cannot read `{}`: {why}", file_name(db, file));

@@ -23,7 +23,7 @@ pub(in crate::server) fn pull(
             snapshot.projects_of(file).iter().map(|project| &project.unit).collect();
         snapshot.merge(&snapshot.check_all(&units, effort))
     };
-    let here = found.iter().filter(|diagnostic| diagnostic.span.file == file);
+    let here = found.iter().filter(|it| it.span.file == file && world.shows(it));
     let items = here.map(|diagnostic| world.diagnostic(diagnostic)).collect();
     let report = lsp::RelatedFullDocumentDiagnosticReport {
         related_documents: None,

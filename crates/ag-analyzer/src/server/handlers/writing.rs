@@ -1,6 +1,6 @@
 //! Completion, rename and formatting.
 
-use ag_ide::{CompletionKind, Kind, NameKind, TextRange, TextSize};
+use ag_ide::{CompletionKind, Edit, Kind, NameKind, TextRange, TextSize};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{self as lsp, CompletionItemKind, OneOf};
 
@@ -87,7 +87,7 @@ pub(in crate::server) fn format(
         return Some(vec![]);
     }
     let (range, text) = changed_lines(lines.text, &new);
-    Some(vec![lsp::TextEdit::new(lines.range(range), text.to_owned())])
+    Some(vec![world.text_edit(&Edit { file, range, text: text.to_owned() })])
 }
 
 /// Leaves out the lines at both ends that stay, so that marks and cursors in them do too.

@@ -1,0 +1,40 @@
+//! Mends what clients send and lsp-types refuses. It drops a whole message for one value that it
+//! does not know, though the protocol forbids that or gives the value a meaning.
+
+use serde_json::{Map, Value, json};
+use tower_lsp::lsp_types::Url;
+
+/// A client may write "to the end" as the largest number that it has. To drop such an edit would
+/// leave the text out of step for good.
+pub(super) fn clamp_positions(value: &mut Value) {
+    match value {
+        Value::Array(elements) => elements.iter_mut().for_each(clamp_positions),
+        Value::Object(fields) => {
+            for (key, value) in fields {
+                match (key.as_str(), value.as_f64()) {
+                    ("line" | "character" | "rangeLength", Some(number)) => {
+                        *value = (number as u32).into();
+                    }
+                    _ => clamp_positions(value),
+                }
+            }
+        }
+        _ => {}
+    }
+}
+
+/// The parameters of `initialize` that are left to lsp-types, with the folders in one form.
+pub(super) fn plain_initialize(written: &Map<String, Value>) -> Value {
+    let text = |key| written.get(key)?.as_str();
+    let listed = written.get("workspaceFolders").and_then(Value::as_array).into_iter().flatten();
+    let mut uris: Vec<_> = listed.filter_map(|it| Url::parse(it["uri"].as_str()?).ok()).collect();
+    if uris.is_empty() {
+        let root = text("rootUri").and_then(|uri| Url::parse(uri).ok());
+        uris.extend(root.or_else(|| Url::from_file_path(text("rootPath")?).ok()));
+    }
+    json!({
+        "capabilities": {},
+        "initializationOptions": written.get("initializationOptions"),
+        "workspaceFolders": uris.iter().map(|uri| json!({ "uri": uri, "name": "" })).collect::<Value>(),
+    })
+}
