@@ -10,7 +10,8 @@ use std::cell::RefCell;
 use ag_grammar::{Grammar, Occurrence, Ordering, ProductionId};
 use rustc_hash::FxHashMap;
 
-use crate::closure::{Closure, Flow, Relations};
+use crate::closure::{Closure, Relations};
+use crate::flow::Flow;
 use crate::digraph::Workspace;
 use crate::graph::Graphs;
 use crate::scheduling::{Choice, Search};

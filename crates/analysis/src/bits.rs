@@ -24,8 +24,13 @@ impl BitMatrix {
         self.width
     }
 
-    pub(crate) fn word_count(&self) -> usize {
-        self.words.len()
+    /// Row after row.
+    pub(crate) fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    pub(crate) fn word(&self, row: usize, word: usize) -> u64 {
+        self.words[row * self.width + word]
     }
 
     pub(crate) fn row(&self, row: usize) -> &[u64] {
@@ -46,6 +51,14 @@ impl BitMatrix {
         let old = *word;
         *word |= 1 << (column % 64);
         old != *word
+    }
+
+    /// Returns the bits that are new.
+    pub(crate) fn add_word(&mut self, row: usize, word: usize, bits: u64) -> u64 {
+        let known = &mut self.words[row * self.width + word];
+        let new = bits & !*known;
+        *known |= new;
+        new
     }
 
     pub(crate) fn add_row(&mut self, target: usize, source: usize) {

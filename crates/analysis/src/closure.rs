@@ -2,15 +2,16 @@
 //!
 //! One fixed point serves three purposes, which differ in the edges that they paste into a
 //! production and project out of it: see [`Flow`]. A production is looked at again only when a
-//! relation that it reads has grown, at a cost linear in its edges. Only the relations are kept,
+//! relation that it reads has grown, at a cost about linear in its size. Only the relations are kept,
 //! with a trail that says where each edge came from and lets a search take edges back.
 
 use ag_grammar::{AttributeId, Grammar, Kind, Place, ProductionId, SymbolId};
 use index_vec::IndexVec;
 
 use crate::bits::{self, BitMatrix};
-use crate::digraph::{Digraph, Workspace};
-use crate::graph::{Graphs, ProductionGraph, Slot, SymbolFacts};
+use crate::flow::{Block, Flow};
+use crate::graph::Graphs;
+use crate::reach::{Pasted, Reach};
 use crate::worklist::Worklist;
 use crate::{Budget, OutOfBudget};
 
@@ -40,69 +41,6 @@ impl Relations {
             bits::ones(self.0[symbol].row(index)).map(move |then| (first, attributes[then]))
         })
     }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Flow {
-    /// From subtrees to their parents: the IO graphs of Kennedy and Warren, "Automatic Generation
-    /// of Efficient Evaluators for Attribute Grammars".
-    Upward,
-    /// Every edge to every occurrence: DS(X) of Kastens, "Ordered Attributed Grammars".
-    Induced,
-    /// What any partitions with plans must respect. In normal form it equals `Induced`; otherwise
-    /// it is smaller, since a production may compute an output before it is due.
-    Required,
-}
-
-impl Flow {
-    /// The ends of the edges that the neighbours contribute from an attribute at a slot.
-    pub(crate) fn pasted(self, facts: &SymbolFacts, slot: Slot, index: usize) -> Option<&[u64]> {
-        match self {
-            Flow::Upward => (!slot.place.is_lhs()).then(|| facts.all()),
-            Flow::Induced => Some(facts.all()),
-            Flow::Required => {
-                let kind = slot.output_kind();
-                facts.is(kind, index).then(|| facts.of_kind(opposite(kind)))
-            }
-        }
-    }
-
-    /// The ends of the paths from an attribute at a slot that the neighbours must know of.
-    fn projected(self, facts: &SymbolFacts, slot: Slot, index: usize) -> Option<&[u64]> {
-        let kind = slot.output_kind();
-        match self {
-            Flow::Induced => Some(facts.all()),
-            Flow::Upward if facts.irregular => Some(facts.all()),
-            Flow::Upward | Flow::Required => (!facts.is(kind, index)).then(|| facts.of_kind(kind)),
-        }
-    }
-
-    /// Writes a production's graph, with the relations of its symbols pasted in.
-    pub(crate) fn load(
-        self,
-        graphs: &Graphs,
-        production: &ProductionGraph,
-        relations: &Relations,
-        into: &mut Digraph,
-    ) {
-        production.load(into, |graph, slot, index| {
-            if let Some(mask) = self.pasted(&graphs.symbols[slot.symbol], slot, index) {
-                paste_row(graph, slot, relations.0[slot.symbol].row(index), mask);
-            }
-        });
-    }
-}
-
-pub(crate) fn paste_row(graph: &mut Digraph, slot: Slot, row: &[u64], mask: &[u64]) {
-    for (word, (row, mask)) in row.iter().zip(mask).enumerate() {
-        for bit in bits::ones_of_word(row & mask) {
-            graph.add_edge(slot.offset + word * 64 + bit);
-        }
-    }
-}
-
-fn opposite(kind: Kind) -> Kind {
-    if kind == Kind::Inherited { Kind::Synthesized } else { Kind::Inherited }
 }
 
 /// Edges from one attribute that were added together.
@@ -140,7 +78,7 @@ pub(crate) struct Closure<'a> {
     pub(crate) only: Option<&'a IndexVec<ProductionId, bool>>,
     trail: Vec<Addition>,
     pending: Worklist,
-    workspace: Workspace,
+    reach: Reach,
 }
 
 impl<'a> Closure<'a> {
@@ -154,8 +92,8 @@ impl<'a> Closure<'a> {
         flow: Flow,
         relations: Relations,
     ) -> Closure<'a> {
-        let (trail, pending, workspace) = Default::default();
-        Closure { grammar, graphs, flow, relations, only: None, trail, pending, workspace }
+        let (trail, pending, reach) = Default::default();
+        Closure { grammar, graphs, flow, relations, only: None, trail, pending, reach }
     }
 
     /// Reaches the fixed point whatever cycles there are, and returns the productions with one.
@@ -173,7 +111,7 @@ impl<'a> Closure<'a> {
             let mark = self.mark();
             self.project(id);
             self.wake(mark);
-            budget.charge(self.workspace.cost())?;
+            budget.charge(self.reach.cost())?;
         }
         cyclic.sort_unstable();
         cyclic.dedup();
@@ -188,8 +126,10 @@ impl<'a> Closure<'a> {
     ) -> Result<Vec<ProductionId>, OutOfBudget> {
         let mut cyclic = vec![];
         for id in productions {
-            cyclic.extend(self.analyze(id).then_some(id));
-            budget.charge(self.workspace.cost())?;
+            let (flow, graphs, relations) = (self.flow, self.graphs, &self.relations);
+            let pasted = Pasted { flow, graphs, production: &graphs.productions[id], relations };
+            cyclic.extend(self.reach.has_cycle(pasted).then_some(id));
+            budget.charge(self.reach.cost())?;
         }
         Ok(cyclic)
     }
@@ -207,7 +147,7 @@ impl<'a> Closure<'a> {
             }
             let mark = self.mark();
             self.project(id);
-            budget.charge(self.workspace.cost())?;
+            budget.charge(self.reach.cost())?;
             if self.flow == Flow::Required && !self.make_transitive(mark, budget)? {
                 return Ok(Some(Contradiction::Transitive));
             }
@@ -271,27 +211,24 @@ impl<'a> Closure<'a> {
         std::iter::from_fn(|| self.pending.pop()).find(|&id| self.only.is_none_or(|only| only[id]))
     }
 
+    /// Finds the paths of a production, and returns whether it has a cycle.
     fn analyze(&mut self, id: ProductionId) -> bool {
-        let production = &self.graphs.productions[id];
-        self.flow.load(self.graphs, production, &self.relations, &mut self.workspace.graph);
-        self.workspace.analyze()
+        let (flow, graphs, relations) = (self.flow, self.graphs, &self.relations);
+        self.reach.close(Pasted { flow, graphs, production: &graphs.productions[id], relations })
     }
 
     fn project(&mut self, id: ProductionId) {
-        let graphs = self.graphs;
-        let all = &graphs.productions[id].slots;
-        let slots = if self.flow == Flow::Upward { &all[..1] } else { &all[..] };
-        self.workspace.close(slots.iter().map(|slot| slot.len).sum());
-        for &slot in slots {
-            let facts = &graphs.symbols[slot.symbol];
-            for index in 0..slot.len {
-                let Some(mask) = self.flow.projected(facts, slot, index) else { continue };
-                for (word, mask) in mask.iter().enumerate() {
-                    let reached = self.workspace.reached_from(slot.offset + index);
-                    let bits = bits::word_at(reached, slot.offset + word * 64) & mask;
-                    self.add(slot.symbol, index, word, bits, Some((id, slot.place)));
+        let Closure { graphs, flow, relations, trail, reach, .. } = self;
+        for &slot in flow.outlets(&graphs.productions[id]) {
+            let (symbol, origin) = (slot.symbol, Some((id, slot.place)));
+            let relation = &mut relations.0[symbol];
+            flow.projected(&graphs.symbols[symbol], slot).for_each(|row, word, columns| {
+                let reached = reach.word_at(slot.offset + row, slot.offset + word * 64);
+                let bits = relation.add_word(row, word, reached & columns);
+                if bits != 0 {
+                    trail.push(Addition { symbol, row: row as u32, word: word as u32, bits, origin });
                 }
-            }
+            });
         }
     }
 
@@ -304,10 +241,12 @@ impl<'a> Closure<'a> {
             let is_read = |kind| match self.flow {
                 Flow::Upward => kind == Kind::Inherited,
                 Flow::Induced => true,
-                Flow::Required => run.iter().any(|added| {
-                    let ends = facts.of_kind(opposite(kind))[added.word as usize];
-                    facts.is(kind, added.row as usize) && added.bits & ends != 0
-                }),
+                Flow::Required => {
+                    let Block { from, to } = Block::leaving(facts, kind);
+                    run.iter().any(|it| {
+                        bits::contains(from, it.row as usize) && it.bits & to[it.word as usize] != 0
+                    })
+                }
             };
             let at = |id: ProductionId, place: Place| {
                 (id, self.graphs.productions[id].slots[place.index()].offset as u32)
@@ -332,10 +271,8 @@ impl<'a> Closure<'a> {
         bits: u64,
         origin: Option<(ProductionId, Place)>,
     ) {
-        let known = &mut self.relations.0[symbol].row_mut(row)[word];
-        let bits = bits & !*known;
+        let bits = self.relations.0[symbol].add_word(row, word, bits);
         if bits != 0 {
-            *known |= bits;
             self.trail.push(Addition { symbol, row: row as u32, word: word as u32, bits, origin });
         }
     }
@@ -344,27 +281,16 @@ impl<'a> Closure<'a> {
     fn make_transitive(&mut self, mark: usize, budget: &Budget<'_>) -> Result<bool, OutOfBudget> {
         for symbol in self.changed_since(mark) {
             let len = self.grammar.symbols[symbol].attributes.len();
-            if load_relation(&mut self.workspace, &self.relations.0[symbol], len) {
+            if self.reach.close_relation(&self.relations.0[symbol], len) {
                 return Ok(false);
             }
-            self.workspace.close(len);
-            budget.charge(self.workspace.cost())?;
+            budget.charge(self.reach.cost())?;
             for row in 0..len {
                 for word in 0..len.div_ceil(64) {
-                    self.add(symbol, row, word, self.workspace.reached_from(row)[word], None);
+                    self.add(symbol, row, word, self.reach.row(row)[word], None);
                 }
             }
         }
         Ok(true)
     }
-}
-
-/// Analyzes a relation among `len` attributes as a graph, and returns whether it has a cycle.
-pub(crate) fn load_relation(workspace: &mut Workspace, relation: &BitMatrix, len: usize) -> bool {
-    workspace.graph.clear();
-    for row in 0..len {
-        bits::ones(relation.row(row)).for_each(|then| workspace.graph.add_edge(then));
-        workspace.graph.end_node();
-    }
-    workspace.analyze()
 }

@@ -6,7 +6,8 @@
 
 use ag_grammar::{AttributeId, Grammar};
 
-use crate::closure::{Closure, Flow};
+use crate::closure::Closure;
+use crate::flow::Flow;
 use crate::{Budget, Effort, Survey};
 
 /// The pairs of attributes of one symbol that can be added to DS(X), less those that follow from

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use crate::bits::BitMatrix;
+use crate::bits::{self, BitMatrix};
 
 const NONE: u32 = u32::MAX;
 
@@ -40,6 +40,15 @@ impl Digraph {
         self.targets.clear();
     }
 
+    /// Becomes a relation among `len` nodes.
+    pub(crate) fn load_matrix(&mut self, relation: &BitMatrix, len: usize) {
+        self.clear();
+        for row in 0..len {
+            bits::ones(relation.row(row)).for_each(|then| self.add_edge(then));
+            self.end_node();
+        }
+    }
+
     /// From the node being written.
     pub(crate) fn add_edge(&mut self, target: usize) {
         self.targets.push(target as u32);
@@ -68,8 +77,9 @@ impl Digraph {
         self.starts[node] as usize..self.starts[node + 1] as usize
     }
 
-    pub(crate) fn source(&self, edge: usize) -> usize {
-        self.starts.partition_point(|&start| start as usize <= edge) - 1
+    /// By edge.
+    pub(crate) fn targets(&self) -> impl Iterator<Item = usize> {
+        self.targets.iter().map(|&target| target as usize)
     }
 
     pub(crate) fn target(&self, edge: usize) -> usize {

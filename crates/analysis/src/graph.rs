@@ -1,5 +1,7 @@
 //! The direct dependency graph of each production: D(p) in the literature.
 
+use std::sync::Arc;
+
 use ag_grammar::{
     AttributeId, Grammar, Kind, LocalId, Occurrence, Place, ProductionId, RuleId, SymbolId,
 };
@@ -59,7 +61,8 @@ pub(crate) struct ProductionGraph {
     pub(crate) first_local: usize,
     pub(crate) first_junction: usize,
     pub(crate) direct: Digraph,
-    causes: Vec<Cause>,
+    /// For each edge, where it starts and why.
+    origins: Vec<(u32, Cause)>,
 }
 
 impl ProductionGraph {
@@ -73,17 +76,17 @@ impl ProductionGraph {
         });
         let slots = slots.collect();
         let first_junction = first_local + production.locals.len();
-        let (direct, causes) = (Digraph::default(), vec![]);
-        let mut graph = ProductionGraph { id, slots, first_local, first_junction, direct, causes };
-        let (nodes, mut edges) = graph.edges(grammar);
+        let (direct, origins) = (Digraph::default(), vec![]);
+        let mut graph = ProductionGraph { id, slots, first_local, first_junction, direct, origins };
+        let (nodes, mut edges) = graph.gather_edges(grammar);
         edges.sort_by_key(|edge| edge.0);
         let pairs = edges.iter().map(|edge| (edge.0 as usize, edge.1 as usize));
         graph.direct = Digraph::from_sorted(nodes + 1, pairs);
-        graph.causes = edges.iter().map(|edge| edge.2).collect();
+        graph.origins = edges.iter().map(|edge| (edge.0, edge.2)).collect();
         graph
     }
 
-    fn edges(&self, grammar: &Grammar) -> (usize, Vec<(u32, u32, Cause)>) {
+    fn gather_edges(&self, grammar: &Grammar) -> (usize, Vec<(u32, u32, Cause)>) {
         let production = &grammar.productions[self.id];
         let node = |occurrence| self.node(grammar, occurrence) as u32;
         let mut edges = Vec::with_capacity(2 * production.rules.len());
@@ -152,8 +155,17 @@ impl ProductionGraph {
         self.direct.redirect(edge, self.direct.node_count() - 1);
     }
 
+    /// As (source, target), by number.
+    pub(crate) fn edges(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.origins.iter().map(|origin| origin.0 as usize).zip(self.direct.targets())
+    }
+
+    pub(crate) fn source(&self, edge: usize) -> usize {
+        self.origins[edge].0 as usize
+    }
+
     pub(crate) fn cause(&self, edge: usize) -> Cause {
-        self.causes[edge]
+        self.origins[edge].1
     }
 
     /// The occurrences that an edge leads to, through a junction if need be.
@@ -167,9 +179,9 @@ impl ProductionGraph {
     pub(crate) fn dependency(&self, grammar: &Grammar, edge: usize, end: usize) -> Dependency {
         Dependency {
             production: self.id,
-            first: self.occurrence(grammar, self.direct.source(edge)),
+            first: self.occurrence(grammar, self.source(edge)),
             then: self.occurrence(grammar, end),
-            cause: self.causes[edge],
+            cause: self.origins[edge].1,
         }
     }
 
@@ -227,8 +239,9 @@ impl SymbolFacts {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Graphs {
-    pub(crate) productions: IndexVec<ProductionId, ProductionGraph>,
-    pub(crate) symbols: IndexVec<SymbolId, SymbolFacts>,
+    /// Shared, so that a copy which differs in a few productions is cheap.
+    pub(crate) productions: IndexVec<ProductionId, Arc<ProductionGraph>>,
+    pub(crate) symbols: Arc<IndexVec<SymbolId, SymbolFacts>>,
     /// Every production, as far as possible after those of its children.
     pub(crate) bottom_up: Vec<ProductionId>,
     /// Nodes and edges in all.
@@ -238,7 +251,7 @@ pub(crate) struct Graphs {
 impl Graphs {
     pub(crate) fn new(grammar: &Grammar) -> Graphs {
         let productions: IndexVec<ProductionId, _> =
-            grammar.productions.indices().map(|id| ProductionGraph::new(grammar, id)).collect();
+            grammar.productions.indices().map(|id| Arc::new(ProductionGraph::new(grammar, id))).collect();
         let symbols = grammar.symbols.iter().map(|symbol| {
             let mut masks = BitMatrix::new(3, symbol.attributes.len());
             for (index, &attribute) in symbol.attributes.iter().enumerate() {
@@ -259,7 +272,11 @@ impl Graphs {
             }
         }
         let size = productions.iter().map(|graph| graph.direct.size() as u64).sum();
-        Graphs { productions, symbols, bottom_up: bottom_up(grammar), size }
+        Graphs { productions, symbols: Arc::new(symbols), bottom_up: bottom_up(grammar), size }
+    }
+
+    pub(crate) fn production_mut(&mut self, id: ProductionId) -> &mut ProductionGraph {
+        Arc::make_mut(&mut self.productions[id])
     }
 
     /// The productions in which a symbol occurs on either side. A recursive one comes twice.

@@ -9,10 +9,12 @@ use ag_grammar::{AttributeId, Grammar, Occurrence, ProductionId};
 use rustc_hash::FxHashMap;
 
 use crate::circularity::{shortest_walks_at, sites_in};
-use crate::closure::{Closure, Flow, Relations};
+use crate::closure::{Closure, Relations};
+use crate::flow::Flow;
 use crate::digraph::{Digraph, Workspace};
 use crate::graph::{Graphs, ProductionGraph};
 use crate::partition::{Discipline, FEW_TRIES, Hop, Partitions, hops};
+use crate::reach::Reach;
 use crate::scheduling::{Scheduling, schedule};
 use crate::{Budget, Cause, Conflict, Dependency, OutOfBudget};
 
@@ -28,6 +30,7 @@ struct Cutter<'a> {
     entries: Vec<AttributeId>,
     budget: &'a Budget<'a>,
     workspace: Workspace,
+    reach: Reach,
 }
 
 /// Partitions, and the dependencies without which they admit plans.
@@ -38,9 +41,9 @@ pub(crate) fn defer(
     budget: &Budget<'_>,
     poll: &dyn Fn(),
 ) -> (Partitions, Vec<Dependency>) {
-    let (graphs, workspace) = (whole.clone(), Workspace::default());
+    let (graphs, (cuts, entries, workspace, reach)) = (whole.clone(), Default::default());
     let mut cutter =
-        Cutter { grammar, whole, graphs, cuts: vec![], entries: vec![], budget, workspace };
+        Cutter { grammar, whole, graphs, cuts, entries, budget, workspace, reach };
     cutter.cut_cycles(poll);
     let partitions = cutter.cut_conflicts(known).unwrap_or_else(|OutOfBudget| cutter.guess(poll));
     cutter.fit(&partitions, poll);
@@ -78,12 +81,12 @@ pub(crate) fn apply(grammar: &Grammar, deferred: &[Dependency]) -> Grammar {
 
 impl Cutter<'_> {
     fn sever(&mut self, (id, edge): Cut) {
-        self.graphs.productions[id].sever(edge);
+        self.graphs.production_mut(id).sever(edge);
     }
 
     fn mend(&mut self, (id, edge): Cut) {
         let target = self.whole.productions[id].direct.target(edge);
-        self.graphs.productions[id].direct.redirect(edge, target);
+        self.graphs.production_mut(id).direct.redirect(edge, target);
     }
 
     fn cut(&mut self, cut: Cut) {
@@ -178,7 +181,7 @@ impl Cutter<'_> {
             left = self.workspace.cyclic_components().iter().map(Vec::len).sum();
         }
         let graph = &self.whole.productions[cut.0];
-        let first = graph.occurrence(self.grammar, graph.direct.source(cut.1));
+        let first = graph.occurrence(self.grammar, graph.source(cut.1));
         (left, matches!(graph.cause(cut.1), Cause::Rule(_)), self.grammar.is_output(first))
     }
 
@@ -362,20 +365,21 @@ impl Cutter<'_> {
     }
 
     fn is_cyclic(&mut self, id: ProductionId, partitions: &Partitions) -> bool {
-        partitions.load(&self.graphs.productions[id], Discipline::Plan, &mut self.workspace.graph);
-        self.workspace.analyze()
+        self.reach.has_cycle_under(partitions, &self.graphs.productions[id], Discipline::Plan)
     }
 
     /// Cuts whatever stands against the partitions, and puts back whatever does not.
     fn fit(&mut self, partitions: &Partitions, poll: &dyn Fn()) {
         for id in self.grammar.productions.indices() {
             poll();
-            self.cut_within(id, |_, graph, into| partitions.load(graph, Discipline::Plan, into));
+            if self.is_cyclic(id, partitions) {
+                self.cut_within(id, |_, graph, into| partitions.load(graph, Discipline::Plan, into));
+            }
         }
         let budget = Budget::new(1_000_000 + 200 * self.whole.size, poll);
         for cut in std::mem::take(&mut self.cuts).into_iter().rev() {
             self.mend(cut);
-            if budget.charge(self.workspace.cost()).is_err() || self.is_cyclic(cut.0, partitions) {
+            if budget.charge(self.reach.cost()).is_err() || self.is_cyclic(cut.0, partitions) {
                 self.cut(cut);
             }
         }

@@ -6,9 +6,11 @@
 use ag_grammar::{AttributeId, Grammar, Occurrence, ProductionId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::closure::{Closure, Contradiction, Fact, Flow};
+use crate::closure::{Closure, Contradiction, Fact};
+use crate::flow::Flow;
 use crate::digraph::Workspace;
 use crate::partition::{Discipline, Hop, MANY_TRIES, Partitions, hops};
+use crate::reach::Reach;
 use crate::{Budget, Dependency, Order, OutOfBudget};
 
 /// Why an absolutely noncircular grammar is not ordered: a cycle that no tree has.
@@ -52,14 +54,7 @@ pub(crate) fn test(
         return Ok(Err(Obstacle { production: id, links, also_in: vec![] }));
     }
     let partitions = Partitions::lazy(grammar, &closure.relations);
-    let mut cyclic = vec![];
-    for graph in &graphs.productions {
-        partitions.load(graph, Discipline::Kastens(&closure.relations), &mut workspace.graph);
-        if workspace.analyze() {
-            cyclic.push(graph.id);
-        }
-        budget.charge(workspace.cost())?;
-    }
+    let mut cyclic = misfits(closure, &partitions, grammar.productions.indices(), budget)?;
     let cycles = cyclic.iter().take(CANDIDATES).map(|&id| {
         let discipline = Discipline::Kastens(&closure.relations);
         partitions.load(&graphs.productions[id], discipline, &mut workspace.graph);
@@ -70,6 +65,23 @@ pub(crate) fn test(
     };
     cyclic.retain(|&id| id != production);
     Ok(Err(Obstacle { production, links: explain(closure, production, cycle), also_in: cyclic }))
+}
+
+/// Those of the productions in which the partitions and DS(X) make a cycle.
+pub(crate) fn misfits(
+    ds: &Closure<'_>,
+    partitions: &Partitions,
+    productions: impl IntoIterator<Item = ProductionId>,
+    budget: &Budget<'_>,
+) -> Result<Vec<ProductionId>, OutOfBudget> {
+    let (mut reach, mut cyclic) = (Reach::default(), vec![]);
+    let discipline = Discipline::Kastens(&ds.relations);
+    for id in productions {
+        let graph = &ds.graphs.productions[id];
+        cyclic.extend(reach.has_cycle_under(partitions, graph, discipline).then_some(id));
+        budget.charge(reach.cost())?;
+    }
+    Ok(cyclic)
 }
 
 /// Productions whose cycles are compared for the shortest.

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use ag_grammar::{AttributeId, Grammar, SymbolId};
 
-use crate::closure::{Closure, Flow, Relations};
+use crate::closure::{Closure, Relations};
+use crate::flow::Flow;
 use crate::graph::Graphs;
 use crate::partition::{classes, visits};
 use crate::{Budget, Partition, Timing};

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use ag_grammar::{AttributeId, Grammar, Kind, ProductionId};
 use index_vec::IndexVec;
 
-use crate::closure::{Closure, Flow, Relations};
+use crate::closure::{Closure, Relations};
+use crate::flow::Flow;
 use crate::digraph::Workspace;
 use crate::graph::Graphs;
 use crate::one_pass::against_the_pass;

@@ -6,7 +6,7 @@
 use ag_grammar::{Grammar, ProductionId, Timing};
 
 use crate::Precedence;
-use crate::digraph::Workspace;
+use crate::reach::Reach;
 use crate::graph::Graphs;
 use crate::partition::{Discipline, Partitions, classes};
 
@@ -18,11 +18,10 @@ pub(crate) fn follow(
     precedence: &Precedence,
     poll: &dyn Fn(),
 ) {
-    let mut workspace = Workspace::default();
+    let mut reach = Reach::default();
     let mut is_cyclic = |partitions: &Partitions, id: ProductionId| {
         poll();
-        partitions.load(&graphs.productions[id], Discipline::Plan, &mut workspace.graph);
-        workspace.analyze()
+        reach.has_cycle_under(partitions, &graphs.productions[id], Discipline::Plan)
     };
     let relations = precedence.relations().0.iter_enumerated();
     let asked = relations.map(|(symbol, order)| classes(grammar, symbol, order, timing));

@@ -10,7 +10,8 @@ use std::collections::VecDeque;
 use ag_grammar::{Kind, Place, ProductionId};
 use index_vec::IndexVec;
 
-use crate::closure::{Closure, Flow};
+use crate::closure::Closure;
+use crate::flow::Flow;
 use crate::graph::{Graphs, Slot};
 use crate::{Budget, OutOfBudget, bits};
 

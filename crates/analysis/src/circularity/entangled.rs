@@ -9,7 +9,8 @@ use rustc_hash::FxHashSet;
 
 use super::{Cycle, Finder, MOST_CYCLES};
 use crate::OutOfBudget;
-use crate::closure::{Closure, Flow};
+use crate::closure::Closure;
+use crate::flow::Flow;
 use crate::graph::Graphs;
 use crate::survey::Suspicion;
 
@@ -57,7 +58,7 @@ fn take_out(grammar: &Grammar, graphs: &mut Graphs, is_out: impl Fn(AttributeId)
     for symbol in grammar.symbols.indices() {
         for attribute in grammar.attributes_of(symbol, Kind::Inherited).filter(|&it| is_out(it)) {
             for &id in &grammar.symbols[symbol].productions {
-                let graph = &mut graphs.productions[id];
+                let graph = graphs.production_mut(id);
                 for edge in graph.direct.edges(grammar.attributes[attribute].index) {
                     graph.sever(edge);
                 }

@@ -15,7 +15,7 @@ use super::sites::Descent;
 use super::witness::Trees;
 use super::{Site, WitnessNode};
 use crate::bits::{self, BitMatrix};
-use crate::closure::paste_row;
+use crate::flow::paste_row;
 use crate::digraph::Workspace;
 use crate::graph::Graphs;
 use crate::survey::Suspicion;
@@ -116,7 +116,7 @@ impl Test<'_, '_> {
         budget: &Budget<'_>,
     ) -> Result<bool, OutOfBudget> {
         let kept = self.kept.get(&symbol).map_or(&[][..], Vec::as_slice);
-        budget.charge(kept.len() * (2 + graph.word_count() / 4))?;
+        budget.charge(kept.len() * (2 + graph.words().len() / 4))?;
         Ok(kept.iter().any(|(other, _)| graph.is_subset(other)))
     }
 
@@ -195,7 +195,7 @@ impl Test<'_, '_> {
         }
         if !self.is_covered(lhs.symbol, &summary, budget)? {
             // Charged by its memory, which would otherwise run out before the budget does.
-            budget.charge(200 + 16 * summary.word_count())?;
+            budget.charge(200 + 16 * summary.words().len())?;
             self.enqueue(size, node, Some(summary));
         }
         Ok(())

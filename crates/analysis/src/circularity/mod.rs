@@ -19,10 +19,11 @@ use self::path::{Forest, Move, Walk};
 pub(crate) use self::sites::{Site, attributes_on_cycles, sites_in};
 use self::witness::Trees;
 pub use self::witness::{Witness, WitnessNode};
-use crate::closure::Flow;
+use crate::flow::Flow;
 use crate::digraph::Workspace;
 use crate::graph::Graphs;
 use crate::partition::{Hop, MANY_TRIES, hops};
+use crate::reach::Reach;
 use crate::survey::{Standing, Suspicion};
 use crate::{Budget, Dependency, Effort, OutOfBudget, Survey, Verdict};
 
@@ -160,9 +161,12 @@ impl<'a> Finder<'a> {
         let useful = &self.suspicion.useful;
         let useless = useful.indices().filter(|&id| !useful[id]);
         let suspects = self.suspicion.cyclic.iter().copied().filter(|&id| useful[id]);
-        let mut cycles = vec![];
+        let (mut cycles, mut reach) = (vec![], Reach::default());
         for id in suspects.chain(useless) {
             let graph = &self.graphs.productions[id];
+            if !reach.has_direct_cycle(graph) {
+                continue;
+            }
             graph.load(&mut self.workspace.graph, |_, _, _| ());
             self.workspace.analyze();
             for members in self.workspace.cyclic_components() {

@@ -6,9 +6,11 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use crate::bits::{self, BitMatrix};
-use crate::closure::{Flow, Relations};
+use crate::closure::Relations;
+use crate::flow::Flow;
 use crate::digraph::Workspace;
 use crate::graph::{Graphs, ProductionGraph};
+use crate::reach::{Pasted, Reach};
 use crate::survey::Suspicion;
 use crate::worklist::Worklist;
 use crate::{Budget, OutOfBudget};
@@ -34,17 +36,17 @@ pub(crate) fn sites_in(
     summaries: &Relations,
     productions: &[ProductionId],
 ) -> Vec<Site> {
-    let mut workspace = Workspace::default();
+    let mut reach = Reach::default();
     let mut sites = vec![];
     for &production in productions {
-        let graph = &graphs.productions[production];
-        Flow::Upward.load(graphs, graph, summaries, &mut workspace.graph);
-        workspace.analyze();
-        for members in workspace.cyclic_components() {
+        let graph = &*graphs.productions[production];
+        let pasted = Pasted { flow: Flow::Upward, graphs, production: graph, relations: summaries };
+        for members in reach.cyclic_components(pasted) {
             let entries = members.iter().copied().filter(|&node| {
-                let mut pasted =
-                    workspace.graph.successors(node).skip(graph.direct.edges(node).len());
-                pasted.any(|next| workspace.together(node, next))
+                graph.slot_of(node).filter(|slot| !slot.place.is_lhs()).is_some_and(|slot| {
+                    let mut exits = bits::ones(summaries.0[slot.symbol].row(node - slot.offset));
+                    exits.any(|exit| members.binary_search(&(slot.offset + exit)).is_ok())
+                })
             });
             sites.push(Site { production, entries: entries.collect(), members });
         }

@@ -7,9 +7,11 @@
 
 use ag_grammar::{AttributeId, ProductionId, SymbolId};
 
-use crate::closure::{Closure, Flow};
+use crate::closure::Closure;
+use crate::flow::Flow;
 use crate::digraph::Workspace;
 use crate::partition::{Discipline, FEW_TRIES, Partitions, classes, gates_on};
+use crate::reach::Reach;
 use crate::worklist::Worklist;
 use crate::{Budget, Order, OutOfBudget, Timing};
 
@@ -45,6 +47,7 @@ pub(crate) struct Search<'a> {
     /// Every production that may have a cycle.
     suspects: Worklist,
     workspace: Workspace,
+    reach: Reach,
 }
 
 impl<'a> Search<'a> {
@@ -54,7 +57,7 @@ impl<'a> Search<'a> {
         suspects.extend(closure.grammar.productions.indices());
         let partitions = Partitions::lazy(closure.grammar, &closure.relations);
         let (start, workspace) = (closure.mark(), Workspace::default());
-        Search { closure, partitions, start, suspects, workspace }
+        Search { closure, partitions, start, suspects, workspace, reach: Reach::default() }
     }
 
     /// Returns the edges that it added, or gives up. It tries the choices with the least
@@ -138,9 +141,11 @@ impl<'a> Search<'a> {
         };
         while let Some(id) = self.suspects.pop() {
             let graph = &self.closure.graphs.productions[id];
-            self.partitions.load(graph, discipline, &mut self.workspace.graph);
-            budget.charge(self.workspace.cost())?;
-            if self.workspace.analyze() {
+            let is_cyclic = self.reach.has_cycle_under(&self.partitions, graph, discipline);
+            budget.charge(self.reach.cost())?;
+            if is_cyclic {
+                self.partitions.load(graph, discipline, &mut self.workspace.graph);
+                self.workspace.analyze();
                 self.suspects.push(id);
                 return Ok(Some(id));
             }

@@ -9,8 +9,9 @@ mod sat;
 use ag_grammar::{AttributeId, Grammar, Place, ProductionId};
 
 pub(crate) use self::backtrack::{Choice, Search};
-use crate::closure::{Closure, Flow};
-use crate::digraph::Workspace;
+use crate::closure::Closure;
+use crate::flow::Flow;
+use crate::reach::Reach;
 use crate::graph::Graphs;
 use crate::partition::{Discipline, Partitions, visit_count};
 use crate::{Budget, OutOfBudget};
@@ -83,7 +84,7 @@ pub(crate) fn merge_visits(
     partitions: &mut Partitions,
     budget: &Budget<'_>,
 ) -> Result<(), OutOfBudget> {
-    let mut workspace = Workspace::default();
+    let mut reach = Reach::default();
     for symbol in grammar.symbols.indices() {
         for visit in (1..visit_count(&partitions.0[symbol]) as u32).rev() {
             let apart = partitions.0[symbol].clone();
@@ -91,9 +92,9 @@ pub(crate) fn merge_visits(
             later.for_each(|class| *class -= 2);
             let mut cost = 0;
             let cyclic = graphs.around(grammar, symbol).any(|id| {
-                partitions.load(&graphs.productions[id], Discipline::Plan, &mut workspace.graph);
-                cost += workspace.cost();
-                workspace.analyze()
+                let is_cyclic = reach.has_cycle_under(partitions, &graphs.productions[id], Discipline::Plan);
+                cost += reach.cost();
+                is_cyclic
             });
             if cyclic {
                 partitions.0[symbol] = apart;

@@ -13,7 +13,7 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Conflict, Demand, Order, Scheduling};
-use crate::closure::{Closure, Fact, Relations, load_relation};
+use crate::closure::{Closure, Fact, Relations};
 use crate::digraph::Workspace;
 use crate::graph::Graphs;
 use crate::partition::{Discipline, FEW_TRIES, Partitions, classes, gates_on};
@@ -122,7 +122,8 @@ impl Encoding<'_> {
                 false => relation.insert(index(inherited), index(synthesized)),
             };
         }
-        if load_relation(&mut self.workspace, &relation, attributes.len()) {
+        self.workspace.graph.load_matrix(&relation, attributes.len());
+        if self.workspace.analyze() {
             for members in self.workspace.cyclic_components() {
                 let cycle = self.workspace.shortest_cycle(&members, FEW_TRIES);
                 let reversed =
