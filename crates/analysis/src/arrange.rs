@@ -11,8 +11,8 @@ use ag_grammar::{Grammar, Occurrence, Ordering, ProductionId};
 use rustc_hash::FxHashMap;
 
 use crate::closure::{Closure, Relations};
-use crate::flow::Flow;
 use crate::digraph::Workspace;
+use crate::flow::Flow;
 use crate::graph::Graphs;
 use crate::scheduling::{Choice, Search};
 use crate::{Budget, Effort, Order, OutOfBudget, Survey, Verdict, bits};

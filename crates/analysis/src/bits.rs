@@ -61,6 +61,14 @@ impl BitMatrix {
         new
     }
 
+    pub(crate) fn add_words(&mut self, row: usize, words: &[u64]) {
+        self.row_mut(row).iter_mut().zip(words).for_each(|(known, word)| *known |= word);
+    }
+
+    pub(crate) fn remove_all(&mut self, other: &BitMatrix) {
+        self.words.iter_mut().zip(&other.words).for_each(|(mine, theirs)| *mine &= !theirs);
+    }
+
     pub(crate) fn add_row(&mut self, target: usize, source: usize) {
         for word in 0..self.width {
             self.words[target * self.width + word] |= self.words[source * self.width + word];

@@ -35,6 +35,37 @@ impl Digraph {
         graph
     }
 
+    /// The edges of one source keep their order.
+    pub(crate) fn from_edges(nodes: usize, edges: &[(u32, u32)]) -> Digraph {
+        let mut starts = vec![0; nodes + 1];
+        edges.iter().for_each(|edge| starts[edge.0 as usize] += 1);
+        let mut end = 0;
+        for start in &mut starts {
+            end += *start;
+            *start = end;
+        }
+        let mut targets = vec![0; edges.len()];
+        for &(source, target) in edges.iter().rev() {
+            starts[source as usize] -= 1;
+            targets[starts[source as usize] as usize] = target;
+        }
+        Digraph { starts, targets }
+    }
+
+    /// Each edge turned round, once. Successors come out ascending.
+    pub(crate) fn reversed(&self) -> Digraph {
+        let mut last_source = vec![NONE; self.node_count()];
+        let mut edges = Vec::with_capacity(self.targets.len());
+        for node in 0..self.node_count() as u32 {
+            for &target in self.targets_of(node as usize) {
+                if std::mem::replace(&mut last_source[target as usize], node) != node {
+                    edges.push((target, node));
+                }
+            }
+        }
+        Digraph::from_edges(self.node_count(), &edges)
+    }
+
     pub(crate) fn clear(&mut self) {
         self.starts.truncate(1);
         self.targets.clear();
@@ -218,6 +249,11 @@ impl Workspace {
     /// What `analyze` and `close` cost, in steps.
     pub(crate) fn cost(&self) -> usize {
         self.graph.size() * (2 + self.rows.width() / 4)
+    }
+
+    /// Less than the number of nodes.
+    pub(crate) fn component(&self, node: usize) -> usize {
+        self.component[node] as usize
     }
 
     pub(crate) fn together(&self, a: usize, b: usize) -> bool {

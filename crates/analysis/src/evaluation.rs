@@ -57,8 +57,10 @@ pub fn evaluation(
         let budget = Budget::new(Effort::Quick.steps(survey), poll);
         _ = merge_visits(&grammar, &graphs, &mut partitions, &budget);
     }
-    let precedence =
-        Precedence::from_graphs(&grammar, graphs.clone(), poll).expect("there are plans");
+    let precedence = match verdict.required.clone().filter(|_| verdict.partitions.is_some()) {
+        Some(relations) => Precedence { graphs: graphs.clone(), relations },
+        None => Precedence::from_graphs(&grammar, graphs.clone(), poll).expect("there are plans"),
+    };
     if let Some(timing) = grammar.timing {
         timing::follow(&grammar, &graphs, timing, &mut partitions, &precedence, poll);
     }

@@ -78,11 +78,14 @@ impl ProductionGraph {
         let first_junction = first_local + production.locals.len();
         let (direct, origins) = (Digraph::default(), vec![]);
         let mut graph = ProductionGraph { id, slots, first_local, first_junction, direct, origins };
-        let (nodes, mut edges) = graph.gather_edges(grammar);
-        edges.sort_by_key(|edge| edge.0);
-        let pairs = edges.iter().map(|edge| (edge.0 as usize, edge.1 as usize));
-        graph.direct = Digraph::from_sorted(nodes + 1, pairs);
-        graph.origins = edges.iter().map(|edge| (edge.0, edge.2)).collect();
+        let (nodes, edges) = graph.gather_edges(grammar);
+        let numbered: Vec<_> =
+            edges.iter().zip(0..).map(|(edge, number)| (edge.0, number)).collect();
+        // Sorted by counting, with each edge's position in `edges` in place of its target.
+        graph.direct = Digraph::from_edges(nodes + 1, &numbered);
+        graph.origins = graph.direct.targets().map(|at| (edges[at].0, edges[at].2)).collect();
+        (0..edges.len())
+            .for_each(|it| graph.direct.redirect(it, edges[graph.direct.target(it)].1 as usize));
         graph
     }
 
@@ -130,7 +133,11 @@ impl ProductionGraph {
 
     /// `None` unless the node is an attribute occurrence.
     pub(crate) fn slot_of(&self, node: usize) -> Option<Slot> {
-        self.slots.get(self.slots.partition_point(|slot| slot.offset + slot.len <= node)).copied()
+        let is_before = |slot: &Slot| slot.offset + slot.len <= node;
+        match self.slots.len() {
+            ..8 => self.slots.iter().find(|slot| !is_before(slot)).copied(),
+            _ => self.slots.get(self.slots.partition_point(is_before)).copied(),
+        }
     }
 
     pub(crate) fn attribute(&self, grammar: &Grammar, node: usize) -> Option<(Place, AttributeId)> {
@@ -148,6 +155,19 @@ impl ProductionGraph {
 
     pub(crate) fn is_junction(&self, node: usize) -> bool {
         node >= self.first_junction
+    }
+
+    /// Takes one item of `kept` for each edge. The edges that stay get new numbers.
+    pub(crate) fn filtered(&self, kept: &mut impl Iterator<Item = bool>) -> ProductionGraph {
+        let numbers = (0..self.origins.len()).zip(kept).filter(|it| it.1);
+        let numbers: Vec<_> = numbers.map(|it| it.0).collect();
+        let edges = numbers.iter().map(|&edge| (self.source(edge), self.direct.target(edge)));
+        ProductionGraph {
+            slots: self.slots.clone(),
+            direct: Digraph::from_sorted(self.direct.node_count(), edges),
+            origins: numbers.iter().map(|&edge| self.origins[edge]).collect(),
+            ..*self
+        }
     }
 
     /// Leads an edge to the sink, so that all edges keep their numbers.
@@ -250,8 +270,11 @@ pub(crate) struct Graphs {
 
 impl Graphs {
     pub(crate) fn new(grammar: &Grammar) -> Graphs {
-        let productions: IndexVec<ProductionId, _> =
-            grammar.productions.indices().map(|id| Arc::new(ProductionGraph::new(grammar, id))).collect();
+        let productions: IndexVec<ProductionId, _> = grammar
+            .productions
+            .indices()
+            .map(|id| Arc::new(ProductionGraph::new(grammar, id)))
+            .collect();
         let symbols = grammar.symbols.iter().map(|symbol| {
             let mut masks = BitMatrix::new(3, symbol.attributes.len());
             for (index, &attribute) in symbol.attributes.iter().enumerate() {
@@ -273,6 +296,17 @@ impl Graphs {
         }
         let size = productions.iter().map(|graph| graph.direct.size() as u64).sum();
         Graphs { productions, symbols: Arc::new(symbols), bottom_up: bottom_up(grammar), size }
+    }
+
+    /// With other rules in some productions.
+    pub(crate) fn with(&self, replacements: impl Iterator<Item = ProductionGraph>) -> Graphs {
+        let mut graphs = self.clone();
+        for graph in replacements {
+            let place = &mut graphs.productions[graph.id];
+            graphs.size = graphs.size + graph.direct.size() as u64 - place.direct.size() as u64;
+            *place = Arc::new(graph);
+        }
+        graphs
     }
 
     pub(crate) fn production_mut(&mut self, id: ProductionId) -> &mut ProductionGraph {

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use crate::circularity::{shortest_walks_at, sites_in};
 use crate::closure::{Closure, Relations};
-use crate::flow::Flow;
 use crate::digraph::{Digraph, Workspace};
+use crate::flow::Flow;
 use crate::graph::{Graphs, ProductionGraph};
 use crate::partition::{Discipline, FEW_TRIES, Hop, Partitions, hops};
 use crate::reach::Reach;
@@ -42,8 +42,7 @@ pub(crate) fn defer(
     poll: &dyn Fn(),
 ) -> (Partitions, Vec<Dependency>) {
     let (graphs, (cuts, entries, workspace, reach)) = (whole.clone(), Default::default());
-    let mut cutter =
-        Cutter { grammar, whole, graphs, cuts, entries, budget, workspace, reach };
+    let mut cutter = Cutter { grammar, whole, graphs, cuts, entries, budget, workspace, reach };
     cutter.cut_cycles(poll);
     let partitions = cutter.cut_conflicts(known).unwrap_or_else(|OutOfBudget| cutter.guess(poll));
     cutter.fit(&partitions, poll);
@@ -297,7 +296,7 @@ impl Cutter<'_> {
         // Finding it again could take more than this budget.
         known.map_or(Ok(()), |conflict| self.withdraw_demand(conflict))?;
         let mut partitions = loop {
-            match schedule(self.grammar, &self.graphs, self.budget)? {
+            match schedule(self.grammar, &self.graphs, &mut None, self.budget)? {
                 Scheduling::Found(partitions) => break partitions,
                 Scheduling::Impossible(conflict) => self.withdraw_demand(&conflict)?,
             }
@@ -310,7 +309,7 @@ impl Cutter<'_> {
             if !self.is_cyclic(cut.0, &partitions) {
                 self.cuts.swap_remove(position);
             } else if let Ok(Scheduling::Found(others)) =
-                schedule(self.grammar, &self.graphs, self.budget)
+                schedule(self.grammar, &self.graphs, &mut None, self.budget)
             {
                 partitions = others;
                 self.cuts.swap_remove(position);
@@ -373,7 +372,9 @@ impl Cutter<'_> {
         for id in self.grammar.productions.indices() {
             poll();
             if self.is_cyclic(id, partitions) {
-                self.cut_within(id, |_, graph, into| partitions.load(graph, Discipline::Plan, into));
+                self.cut_within(id, |_, graph, into| {
+                    partitions.load(graph, Discipline::Plan, into)
+                });
             }
         }
         let budget = Budget::new(1_000_000 + 200 * self.whole.size, poll);

@@ -2,7 +2,7 @@
 //!
 //! Three stages, each dearer and needed less often than the one before:
 //!
-//! 1. [`survey`] runs the polynomial tests.
+//! 1. [`survey`] runs the polynomial tests, and [`Survey::revised`] redoes them after an edit.
 //! 2. [`decide`] runs budgeted searches for what those tests leave open.
 //! 3. [`evaluation`] gives visit sequences, provisional ones where the grammar has none.
 //!
@@ -33,7 +33,6 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod timing;
-mod upward;
 mod verdict;
 mod worklist;
 

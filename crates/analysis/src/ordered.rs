@@ -7,8 +7,8 @@ use ag_grammar::{AttributeId, Grammar, Occurrence, ProductionId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::closure::{Closure, Contradiction, Fact};
-use crate::flow::Flow;
 use crate::digraph::Workspace;
+use crate::flow::Flow;
 use crate::partition::{Discipline, Hop, MANY_TRIES, Partitions, hops};
 use crate::reach::Reach;
 use crate::{Budget, Dependency, Order, OutOfBudget};

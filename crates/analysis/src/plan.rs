@@ -8,7 +8,6 @@ use std::collections::BinaryHeap;
 
 use ag_grammar::{Grammar, Occurrence, Place, ProductionId, SymbolId};
 use index_vec::IndexVec;
-use rustc_hash::FxHashMap;
 
 use crate::digraph::{Digraph, Workspace};
 use crate::{Partition, Plan, Step};
@@ -24,46 +23,69 @@ pub struct StepGraph {
 }
 
 /// Which steps supply and await the occurrences of a production.
-struct Wiring {
+struct Wiring<'a> {
+    grammar: &'a Grammar,
     steps: Vec<Step>,
-    edges: Vec<(usize, usize)>,
+    edges: Vec<(u32, u32)>,
+    /// Where each place starts in `supplier`, after the locals.
+    offsets: Vec<usize>,
     /// An occurrence without one is there from the start, or lacks its rule.
-    supplier: FxHashMap<Occurrence, usize>,
+    supplier: Vec<Option<u32>>,
 }
 
-impl Wiring {
+impl<'a> Wiring<'a> {
     fn new(
-        grammar: &Grammar,
+        grammar: &'a Grammar,
         id: ProductionId,
         partitions: &IndexVec<SymbolId, Partition>,
     ) -> Self {
         let production = &grammar.productions[id];
-        let steps = production.rules.indices().map(Step::Eval).collect();
-        let mut wiring = Wiring { steps, edges: vec![], supplier: FxHashMap::default() };
-        wiring.supplier.reserve(2 * production.rules.len());
-        for (step, rule) in production.rules.iter().enumerate() {
-            wiring.supplier.extend(rule.defines.iter().map(|&defined| (defined, step)));
+        let (mut occurrences, mut visits) = (production.locals.len(), 0);
+        let offsets = production.places().map(|(_, symbol)| {
+            let offset = occurrences;
+            occurrences += grammar.symbols[symbol].attributes.len();
+            visits += partitions[symbol].len();
+            offset
+        });
+        let offsets = offsets.collect();
+        let mut steps = Vec::with_capacity(production.rules.len() + visits);
+        steps.extend(production.rules.indices().map(Step::Eval));
+        let (edges, supplier) = (Vec::with_capacity(2 * occurrences), vec![None; occurrences]);
+        let mut wiring = Wiring { grammar, steps, edges, offsets, supplier };
+        for (rule, step) in production.rules.iter().zip(0..) {
+            rule.defines.iter().for_each(|&defined| *wiring.supplier(defined) = Some(step));
         }
         for (index, child) in production.children.iter().enumerate() {
             if let Some(tree) = child.computed_by {
-                wiring.wait(wiring.steps.len(), Occurrence::Local(tree));
+                wiring.wait(wiring.steps.len() as u32, Occurrence::Local(tree));
             }
             wiring.add_visits(Place::child(index), &partitions[child.symbol]);
         }
         wiring.add_visits(Place::LHS, &partitions[production.lhs]);
-        for (step, rule) in production.rules.iter().enumerate() {
+        for (rule, step) in production.rules.iter().zip(0..) {
             rule.prerequisites().for_each(|first| wiring.wait(step, first));
         }
         wiring
     }
 
-    fn wait(&mut self, step: usize, occurrence: Occurrence) {
-        self.edges.extend(self.supplier.get(&occurrence).map(|&supplier| (supplier, step)));
+    fn supplier(&mut self, occurrence: Occurrence) -> &mut Option<u32> {
+        &mut self.supplier[match occurrence {
+            Occurrence::Local(local) => local.index(),
+            Occurrence::Attribute(place, it) => {
+                self.offsets[place.index()] + self.grammar.attributes[it].index
+            }
+        }]
+    }
+
+    fn wait(&mut self, step: u32, occurrence: Occurrence) {
+        if let Some(supplier) = *self.supplier(occurrence) {
+            self.edges.push((supplier, step));
+        }
     }
 
     fn add_visits(&mut self, place: Place, partition: &Partition) {
         for (index, visit) in partition.iter().enumerate() {
-            let (step, number) = (self.steps.len(), index as u32 + 1);
+            let (step, number) = (self.steps.len() as u32, index as u32 + 1);
             let (new, awaited, supplied) = match partition.get(index + 1) {
                 _ if !place.is_lhs() => {
                     (Step::Visit(place, number), &visit.inherited, &visit.synthesized[..])
@@ -74,20 +96,16 @@ impl Wiring {
             self.steps.push(new);
             self.edges.extend((index > 0).then(|| (step - 1, step)));
             awaited.iter().for_each(|&a| self.wait(step, Occurrence::Attribute(place, a)));
-            self.supplier.extend(supplied.iter().map(|&a| (Occurrence::Attribute(place, a), step)));
+            supplied
+                .iter()
+                .for_each(|&a| *self.supplier(Occurrence::Attribute(place, a)) = Some(step));
         }
     }
 
     fn is_cyclic(&mut self, workspace: &mut Workspace) -> bool {
-        workspace.graph = digraph(self.steps.len(), self.edges.clone());
+        workspace.graph = Digraph::from_edges(self.steps.len(), &self.edges);
         workspace.analyze()
     }
-}
-
-fn digraph(nodes: usize, mut edges: Vec<(usize, usize)>) -> Digraph {
-    edges.sort_unstable();
-    edges.dedup();
-    Digraph::from_sorted(nodes, edges.into_iter())
 }
 
 impl StepGraph {
@@ -102,7 +120,7 @@ impl StepGraph {
         // that brings it. That is done where it makes no cycle.
         let mut wishes = vec![];
         for ordering in &grammar.productions[production].orderings {
-            let step = |occurrence| wiring.supplier.get(&occurrence).copied();
+            let mut step = |occurrence| *wiring.supplier(occurrence);
             let edge = step(ordering.first).zip(step(ordering.then));
             if grammar.is_output(ordering.then) { &mut wiring.edges } else { &mut wishes }
                 .extend(edge);
@@ -122,11 +140,11 @@ impl StepGraph {
         }
         let Wiring { steps, mut edges, .. } = wiring;
         let visit_of = assign_visits(&steps, &workspace);
-        let last = steps.len() - 1;
-        let ends = (0..last).filter(|&step| workspace.graph.edges(step).is_empty());
+        let last = steps.len() as u32 - 1;
+        let ends = (0..last).filter(|&step| workspace.graph.edges(step as usize).is_empty());
         edges.extend(ends.map(|step| (step, last)));
-        let backward = digraph(steps.len(), edges.iter().map(|&(a, b)| (b, a)).collect());
-        Some(StepGraph { forward: digraph(steps.len(), edges), backward, steps, visit_of })
+        let backward = Digraph::from_edges(steps.len(), &edges).reversed();
+        Some(StepGraph { forward: backward.reversed(), backward, steps, visit_of })
     }
 
     /// The rules in their order, the visits by child, then the leaves.
@@ -147,16 +165,16 @@ impl StepGraph {
     /// its result is needed.
     pub fn left_to_right(&self) -> Plan {
         let mut plan = Vec::with_capacity(self.steps.len());
-        let mut done = vec![false; self.steps.len()];
+        let (mut done, mut pending) = (vec![false; self.steps.len()], vec![]);
         let mut rules: Vec<_> = (0..self.steps.len()).filter(|&s| self.is_rule(s)).collect();
         rules.sort_by_key(|&step| Reverse((self.visit_of[step], step)));
         for step in self.visits_and_leaves() {
             if let Step::Leave(visit) = self.steps[step] {
                 while let Some(rule) = rules.pop_if(|rule| self.visit_of[*rule] <= visit) {
-                    self.run(rule, &mut done, &mut plan);
+                    self.run(rule, &mut done, &mut pending, &mut plan);
                 }
             }
-            self.run(step, &mut done, &mut plan);
+            self.run(step, &mut done, &mut pending, &mut plan);
         }
         plan
     }
@@ -182,14 +200,25 @@ impl StepGraph {
     }
 
     /// Appends a step, after the rules that it still waits for.
-    fn run(&self, step: usize, done: &mut [bool], plan: &mut Plan) {
-        let mut pending = vec![(step, false)];
+    fn run(
+        &self,
+        step: usize,
+        done: &mut [bool],
+        pending: &mut Vec<(usize, bool)>,
+        plan: &mut Plan,
+    ) {
+        pending.push((step, false));
         while let Some((step, ready)) = pending.pop() {
             if ready {
                 plan.push(self.steps[step]);
             } else if !std::mem::replace(&mut done[step], true) {
                 pending.push((step, true));
-                pending.extend(self.predecessors(step).rev().map(|first| (first, false)));
+                pending.extend(
+                    self.predecessors(step)
+                        .rev()
+                        .filter(|&it| !done[it])
+                        .map(|first| (first, false)),
+                );
             }
         }
     }

@@ -14,8 +14,8 @@ use crate::{Budget, Partition, Timing};
 /// Respecting it is not enough: [`crate::StepGraph::new`] has the last word.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Precedence {
-    graphs: Arc<Graphs>,
-    relations: Relations,
+    pub(crate) graphs: Arc<Graphs>,
+    pub(crate) relations: Relations,
 }
 
 impl Precedence {

@@ -39,12 +39,17 @@ impl Reach {
     /// Returns whether there is a cycle. Afterwards the paths among the flow's outlets can be read,
     /// and all others if the production [`is_small`].
     pub(crate) fn close(&mut self, it: Pasted<'_>) -> bool {
+        self.close_among(it, it.flow.outlets(it.production).iter().map(|slot| slot.len).sum())
+    }
+
+    /// As [`Self::close`], for at least the paths among the first `nodes`.
+    pub(crate) fn close_among(&mut self, it: Pasted<'_>, nodes: usize) -> bool {
         if is_small(it.production) {
             self.load_pasted(it);
             return self.close_matrix();
         }
         it.flow.load(it.graphs, it.production, it.relations, &mut self.lists.graph);
-        self.close_lists(it.flow.outlets(it.production).iter().map(|slot| slot.len).sum())
+        self.close_lists(nodes)
     }
 
     /// As [`Self::close`], for a relation among `len` attributes.

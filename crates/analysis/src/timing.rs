@@ -6,9 +6,9 @@
 use ag_grammar::{Grammar, ProductionId, Timing};
 
 use crate::Precedence;
-use crate::reach::Reach;
 use crate::graph::Graphs;
 use crate::partition::{Discipline, Partitions, classes};
+use crate::reach::Reach;
 
 pub(crate) fn follow(
     grammar: &Grammar,

@@ -5,7 +5,7 @@ use ag_grammar::{Class, Grammar};
 use crate::partition::Partitions;
 use crate::scheduling::{self, Scheduling};
 use crate::survey::Standing;
-use crate::{Budget, Conflict, Cycle, OutOfBudget, Reality, Survey, circularity};
+use crate::{Budget, Conflict, Cycle, OutOfBudget, Reality, Relations, Survey, circularity};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Effort {
@@ -34,6 +34,8 @@ pub struct Verdict {
     pub is_final: bool,
     classes: [Option<bool>; Class::ALL.len()],
     pub(crate) partitions: Option<Partitions>,
+    /// What any partitions must respect, if the search for them worked it out.
+    pub(crate) required: Option<Relations>,
 }
 
 impl Verdict {
@@ -57,11 +59,11 @@ pub fn decide(grammar: &Grammar, survey: &Survey, effort: Effort, poll: &dyn Fn(
 
 fn decide_within(grammar: &Grammar, survey: &Survey, budget: &Budget<'_>) -> Verdict {
     let (mut cycles, mut conflict, mut partitions) = (vec![], None, None);
-    let mut partitioned = Some(false);
+    let (mut partitioned, mut required) = (Some(false), None);
     match &survey.standing {
         Standing::Ordered { partitions: kastens, .. } => partitions = Some(kastens.clone()),
         Standing::AbsolutelyNoncircular(..) => {
-            match scheduling::schedule(grammar, &survey.graphs, budget) {
+            match scheduling::schedule(grammar, &survey.graphs, &mut required, budget) {
                 Ok(Scheduling::Found(found)) => partitions = Some(found),
                 Ok(Scheduling::Impossible(reason)) => conflict = Some(reason),
                 Err(OutOfBudget) => partitioned = None,
@@ -86,5 +88,5 @@ fn decide_within(grammar: &Grammar, survey: &Survey, budget: &Budget<'_>) -> Ver
         Class::AbsolutelyNoncircular => Some(survey.is_absolutely_noncircular()),
         Class::Noncircular => noncircular,
     });
-    Verdict { cycles, conflict, is_final: !budget.has_run_out(), classes, partitions }
+    Verdict { cycles, conflict, is_final: !budget.has_run_out(), classes, partitions, required }
 }

@@ -1,13 +1,33 @@
 //! The analysis of evaluation order. Each query reads `grammar` and nothing before it.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use ag_analysis::{Effort, Evaluation, Passes, Survey, Verdict};
+use ag_grammar::Grammar;
 
 use crate::{Db, UnitKey, grammar};
 
 /// What the polynomial tests say.
+#[salsa::tracked(no_eq, returns(deref))]
+pub fn survey<'db>(db: &'db dyn Db, key: UnitKey<'db>) -> Arc<Survey> {
+    let (grammar, poll) = (grammar(db, key), || db.unwind_if_revision_cancelled());
+    let last = || last_survey(db, key).lock().unwrap_or_else(PoisonError::into_inner);
+    let earlier = last().clone();
+    let survey = Arc::new(match earlier {
+        Some((earlier, survey)) => survey.revised(&earlier, grammar, &poll),
+        None => ag_analysis::survey(grammar, &poll),
+    });
+    *last() = Some((grammar.clone(), survey.clone()));
+    survey
+}
+
+/// salsa does not show a query its last result. What this holds changes only how fast the next comes.
 #[salsa::tracked(no_eq)]
-pub fn survey<'db>(db: &'db dyn Db, key: UnitKey<'db>) -> Survey {
-    ag_analysis::survey(grammar(db, key), &|| db.unwind_if_revision_cancelled())
+fn last_survey<'db>(
+    _: &'db dyn Db,
+    _key: UnitKey<'db>,
+) -> Mutex<Option<(Arc<Grammar>, Arc<Survey>)>> {
+    Mutex::default()
 }
 
 /// The long searches run only if the short ones leave something open.

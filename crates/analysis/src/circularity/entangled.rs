@@ -4,21 +4,29 @@
 //! cycle there would go unreported. So the inherited attributes on the cycles found so far are
 //! taken out, with their namesakes at other symbols, and the search runs again on what is left.
 
-use ag_grammar::{AttributeId, Grammar, Kind};
+use std::sync::Arc;
+
+use ag_grammar::{Attribute, AttributeId, Grammar, Kind};
+use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
 
-use super::{Cycle, Finder, MOST_CYCLES};
+use super::{Cycle, Finder, MOST_CYCLES, Site, sites};
 use crate::OutOfBudget;
 use crate::closure::Closure;
+use crate::digraph::{Digraph, Workspace};
 use crate::flow::Flow;
 use crate::graph::Graphs;
 use crate::survey::Suspicion;
 
 impl Finder<'_> {
     /// Adds real cycles until every further one shares an attribute's name with one of them.
-    pub(super) fn add_entangled(&mut self, cycles: &mut Vec<Cycle>) -> Result<(), OutOfBudget> {
+    pub(super) fn add_entangled(
+        &mut self,
+        mut groups: Vec<Vec<Site>>,
+        cycles: &mut Vec<Cycle>,
+    ) -> Result<(), OutOfBudget> {
         let Finder { grammar, suspicion, budget, .. } = *self;
-        let (mut rest, mut suspects) = (None, suspicion.cyclic.clone());
+        let mut rest = self.graphs.clone();
         let (mut names, mut seen) = (FxHashSet::default(), 0);
         while cycles.len() < MOST_CYCLES {
             let known = names.len();
@@ -29,19 +37,25 @@ impl Finder<'_> {
                 break;
             }
             budget.spend(self.graphs.size)?;
-            let rest = rest.get_or_insert_with(|| self.graphs.clone());
-            take_out(grammar, rest, |attribute| {
-                names.contains(&grammar.attributes[attribute].name)
-            });
-            let mut closure = Closure::new(grammar, rest, Flow::Upward);
+            let is_out = |it: &Attribute| it.kind == Kind::Inherited && names.contains(&it.name);
+            let is_out = grammar.attributes.iter().map(is_out).collect();
+            let sites = || groups.iter().flatten();
+            let doors = sites().flat_map(|site| site.entered(grammar, self.graphs));
+            rest = around(grammar, &rest, doors, &is_out);
+            let mut suspects: Vec<_> = sites().map(|site| site.production).collect();
+            suspects.sort_unstable();
+            suspects.dedup();
+            let mut closure = Closure::new(grammar, &rest, Flow::Upward);
             closure.only = Some(&suspicion.useful);
             closure.summarize(budget)?;
             let cyclic = closure.cyclic_among(suspects, budget)?;
-            let (useful, summaries) = (suspicion.useful.clone(), closure.relations);
-            let left = Suspicion { useful, among_useful: true, summaries, cyclic };
-            let found = Finder::new(grammar, rest, &left, budget).induced_cycles();
+            let left = Suspicion::new(closure, &suspicion.useful, cyclic);
+            groups = sites::groups(grammar, &rest, &left);
+            if groups.is_empty() {
+                break;
+            }
+            let found = Finder::new(grammar, &rest, &left, budget).induced_cycles(&groups);
             cycles.extend(found.into_iter().filter(|cycle| cycle.witness().is_some()));
-            suspects = left.cyclic;
         }
         Ok(())
     }
@@ -54,15 +68,41 @@ fn entries(grammar: &Grammar, cycle: &Cycle) -> impl Iterator<Item = AttributeId
     read.filter(|&attribute| grammar.attributes[attribute].kind == Kind::Inherited)
 }
 
-fn take_out(grammar: &Grammar, graphs: &mut Graphs, is_out: impl Fn(AttributeId) -> bool) {
-    for symbol in grammar.symbols.indices() {
-        for attribute in grammar.attributes_of(symbol, Kind::Inherited).filter(|&it| is_out(it)) {
-            for &id in &grammar.symbols[symbol].productions {
-                let graph = graphs.production_mut(id);
-                for edge in graph.direct.edges(grammar.attributes[attribute].index) {
-                    graph.sever(edge);
-                }
-            }
+/// Drops the edges by which productions read the attributes that are out. Of the others it keeps
+/// those on a cycle through one of the `doors` if all occurrences of an attribute count as one.
+/// No cycle of a tree through a door needs more, and few are left to search.
+fn around(
+    grammar: &Grammar,
+    graphs: &Graphs,
+    doors: impl Iterator<Item = AttributeId>,
+    is_out: &IndexVec<AttributeId, bool>,
+) -> Graphs {
+    let (mut merged, mut numbers) = (Vec::with_capacity(graphs.size as usize), vec![]);
+    let dead_end = grammar.attributes.len() as u32;
+    let mut nodes = dead_end + 1;
+    for graph in &graphs.productions {
+        let own = (graph.direct.node_count() - graph.first_local) as u32;
+        numbers.clear();
+        for slot in &graph.slots {
+            numbers
+                .extend(grammar.symbols[slot.symbol].attributes.iter().map(|it| it.index() as u32));
         }
+        numbers.extend(nodes..nodes + own);
+        nodes += own;
+        merged.extend(graph.edges().map(|(first, then)| {
+            let is_dropped = first < graph.slots[0].len && is_out[numbers[first] as usize];
+            (numbers[first], if is_dropped { dead_end } else { numbers[then] })
+        }));
     }
+    let mut workspace = Workspace::default();
+    workspace.graph = Digraph::from_edges(nodes as usize, &merged);
+    workspace.analyze();
+    let mut matters = vec![false; nodes as usize];
+    doors.for_each(|door| matters[workspace.component(door.index())] = true);
+    let mut kept = merged.iter().map(|&(first, then)| {
+        let [first, then] = [first, then].map(|node| workspace.component(node as usize));
+        first == then && matters[first]
+    });
+    let productions = graphs.productions.iter().map(|graph| Arc::new(graph.filtered(&mut kept)));
+    Graphs { productions: productions.collect(), ..graphs.clone() }
 }

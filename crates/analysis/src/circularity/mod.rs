@@ -19,8 +19,8 @@ use self::path::{Forest, Move, Walk};
 pub(crate) use self::sites::{Site, attributes_on_cycles, sites_in};
 use self::witness::Trees;
 pub use self::witness::{Witness, WitnessNode};
-use crate::flow::Flow;
 use crate::digraph::Workspace;
+use crate::flow::Flow;
 use crate::graph::Graphs;
 use crate::partition::{Hop, MANY_TRIES, hops};
 use crate::reach::Reach;
@@ -75,9 +75,10 @@ pub(crate) fn cycles(
 ) -> Vec<Cycle> {
     let mut finder = Finder::new(grammar, graphs, suspicion, budget);
     let mut cycles = finder.direct_cycles();
-    cycles.extend(finder.induced_cycles());
+    let groups = sites::groups(grammar, graphs, suspicion);
+    cycles.extend(finder.induced_cycles(&groups));
     // Out of budget, the cycles found so far still stand.
-    _ = finder.add_entangled(&mut cycles);
+    _ = finder.add_entangled(groups, &mut cycles);
     cycles.sort_by_key(|cycle| {
         let doubt = match cycle.reality {
             Reality::Real(_) => 0,
@@ -183,13 +184,11 @@ impl<'a> Finder<'a> {
         cycles
     }
 
-    fn induced_cycles(&mut self) -> Vec<Cycle> {
-        let Suspicion { useful, among_useful, summaries, cyclic } = self.suspicion;
-        let groups =
-            sites::group(self.grammar, self.graphs, sites_in(self.graphs, summaries, cyclic));
+    fn induced_cycles(&mut self, groups: &[Vec<Site>]) -> Vec<Cycle> {
+        let Suspicion { useful, among_useful, summaries, .. } = self.suspicion;
         let forest = Forest::Grammar(among_useful.then_some(useful));
         let search = path::Search::new(self.grammar, self.graphs, summaries, forest);
-        let walks = search.weighing(&self.trees).shortest_in_each(&groups, self.budget);
+        let walks = search.weighing(&self.trees).shortest_in_each(groups, self.budget);
         let (mut cycles, mut doubtful) = (vec![], vec![]);
         for (sites, walk) in groups.iter().zip(walks) {
             if cycles.len() == MOST_CYCLES {

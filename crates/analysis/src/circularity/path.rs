@@ -47,10 +47,10 @@ impl Forest<'_> {
         }
     }
 
-    fn shapes(self, grammar: &Grammar, child: usize) -> Vec<usize> {
-        let Forest::Grammar(only) = self else { return vec![child] };
+    fn for_shapes(self, grammar: &Grammar, child: usize, mut work: impl FnMut(usize)) {
+        let Forest::Grammar(only) = self else { return work(child) };
         let all = grammar.symbols[SymbolId::new(child)].productions.iter();
-        all.filter(|&&id| only.is_none_or(|only| only[id])).map(|id| id.index()).collect()
+        all.filter(|&&id| only.is_none_or(|only| only[id])).for_each(|id| work(id.index()));
     }
 }
 
@@ -83,12 +83,18 @@ impl Cost {
     fn plus(self, other: Cost) -> Cost {
         Cost(self.0.saturating_add(other.0), self.1.saturating_add(other.1))
     }
+
+    /// With an item's number, as one integer, which a heap compares fastest.
+    fn key(self, item: u32) -> u128 {
+        u128::from(self.0) << 64 | u128::from(self.1) << 32 | u128::from(item)
+    }
 }
 
 /// Where paths start.
 #[derive(Clone, Copy)]
 struct Source<'a> {
     shape: usize,
+    graph: &'a ProductionGraph,
     node: usize,
     aim: Aim<'a>,
     /// The least cost of the rest of a cycle that comes this way.
@@ -135,7 +141,7 @@ pub(super) struct Search<'a> {
     trees: Option<&'a Trees<'a>>,
     sources: Vec<Source<'a>>,
     items: Vec<Item>,
-    queue: BinaryHeap<Reverse<(Cost, u32)>>,
+    queue: BinaryHeap<Reverse<u128>>,
     /// The cheapest item so far, by source and node.
     best: FxHashMap<(u32, u32), u32>,
     /// The cost of the cheapest cycle in the queue.
@@ -216,13 +222,14 @@ impl<'a> Search<'a> {
         self.forget();
         for (shape, site) in tops {
             let size = self.trees.map_or(0, |trees| trees.size_with(site.production));
+            let graph = &*self.graphs.productions[site.production];
             for &node in site.entries.iter().take(MOST_ENTRIES) {
                 let (aim, lead) = (Aim::Cycle(site), Cost::default());
-                self.start(Source { shape, node, aim, lead }, size);
+                self.start(Source { shape, graph, node, aim, lead }, size);
             }
         }
-        while let Some(Reverse((_, id))) = self.queue.pop() {
-            let (id, offered) = (id as usize, self.offered);
+        while let Some(Reverse(key)) = self.queue.pop() {
+            let (id, offered) = (key as u32 as usize, self.offered);
             let Item { source, node, last, .. } = self.items[id];
             let Source { shape, node: start, aim, .. } = self.sources[source];
             match aim {
@@ -254,8 +261,7 @@ impl<'a> Search<'a> {
     }
 
     fn graph(&self, item: usize) -> &'a ProductionGraph {
-        let shape = self.sources[self.items[item].source].shape;
-        &self.graphs.productions[self.forest.production(shape)]
+        self.sources[self.items[item].source].graph
     }
 
     fn start(&mut self, source: Source<'a>, size: u64) {
@@ -271,15 +277,13 @@ impl<'a> Search<'a> {
 
     fn push(&mut self, item: Item) {
         self.offered += 1;
-        let Source { shape, node: start, aim, lead } = self.sources[item.source];
+        let Source { graph, node: start, aim, lead, .. } = self.sources[item.source];
         let is_start = matches!(item.last, Last::Start);
         let is_goal = !is_start
             && match aim {
                 Aim::Cycle(site) if !site.contains(item.node) => return,
                 Aim::Cycle(_) => item.node == start,
-                Aim::Exit(_) => {
-                    item.node < self.graphs.productions[self.forest.production(shape)].slots[0].len
-                }
+                Aim::Exit(_) => item.node < graph.slots[0].len,
             };
         let least = lead.plus(item.cost).plus(Cost(u32::from(!is_goal), 0));
         if self.bound.is_some_and(|bound| bound <= least) {
@@ -297,7 +301,7 @@ impl<'a> Search<'a> {
                 *best = id;
             }
         }
-        self.queue.push(Reverse((least, id)));
+        self.queue.push(Reverse(least.key(id)));
         self.items.push(item);
     }
 
@@ -329,14 +333,13 @@ impl<'a> Search<'a> {
                 // At least one more dependency follows the way out.
                 let lead = self.sources[item.source].lead.plus(item.cost).plus(Cost(1, 0));
                 let aim = Aim::Exit(passage);
-                for shape in self.forest.shapes(self.grammar, child) {
-                    let production = self.forest.production(shape);
-                    if self.graphs.productions[production].direct.edges(entry).is_empty() {
-                        continue;
+                self.forest.for_shapes(self.grammar, child, |shape| {
+                    let graph = &*self.graphs.productions[self.forest.production(shape)];
+                    if !graph.direct.edges(entry).is_empty() {
+                        let size = self.trees.map_or(0, |trees| trees.excess(graph.id));
+                        self.start(Source { shape, graph, node: entry, aim, lead }, size);
                     }
-                    let size = self.trees.map_or(0, |trees| trees.excess(production));
-                    self.start(Source { shape, node: entry, aim, lead }, size);
-                }
+                });
                 passage
             }
         };

@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use crate::bits::{self, BitMatrix};
 use crate::closure::Relations;
 use crate::flow::Flow;
-use crate::digraph::Workspace;
 use crate::graph::{Graphs, ProductionGraph};
 use crate::reach::{Pasted, Reach};
 use crate::survey::Suspicion;
@@ -28,6 +27,16 @@ pub(crate) struct Site {
 impl Site {
     pub(super) fn contains(&self, node: usize) -> bool {
         self.members.binary_search(&node).is_ok()
+    }
+
+    /// The attributes of the entries.
+    pub(super) fn entered(
+        &self,
+        grammar: &Grammar,
+        graphs: &Graphs,
+    ) -> impl Iterator<Item = AttributeId> {
+        let graph = &graphs.productions[self.production];
+        self.entries.iter().filter_map(move |&node| Some(graph.attribute(grammar, node)?.1))
     }
 }
 
@@ -55,13 +64,13 @@ pub(crate) fn sites_in(
 }
 
 /// Gathers the sites that enter a child at the same attribute. Leaves out those that enter none.
-pub(super) fn group(grammar: &Grammar, graphs: &Graphs, mut sites: Vec<Site>) -> Vec<Vec<Site>> {
+pub(super) fn groups(grammar: &Grammar, graphs: &Graphs, suspicion: &Suspicion) -> Vec<Vec<Site>> {
+    let mut sites = sites_in(graphs, &suspicion.summaries, &suspicion.cyclic);
     sites.retain(|site| !site.entries.is_empty());
     let mut same = UnionFind::new(sites.len());
     let mut first_at = FxHashMap::default();
     for (index, site) in sites.iter().enumerate() {
-        let graph = &graphs.productions[site.production];
-        for (_, attribute) in site.entries.iter().filter_map(|&n| graph.attribute(grammar, n)) {
+        for attribute in site.entered(grammar, graphs) {
             same.union(index, *first_at.entry(attribute).or_insert(index));
         }
     }
@@ -97,23 +106,22 @@ impl<'a> Descent<'a> {
         for site in sites {
             descent.mark(&graphs.productions[site.production], &site.members);
         }
-        let mut workspace = Workspace::default();
+        let (mut reach, relations) = (Reach::default(), &suspicion.summaries);
         while let Some(id) = descent.pending.pop() {
-            let graph = &graphs.productions[id];
-            Flow::Upward.load(graphs, graph, &suspicion.summaries, &mut workspace.graph);
-            workspace.analyze();
-            workspace.close(graph.first_local);
-            budget.charge(workspace.cost())?;
+            let graph = &*graphs.productions[id];
+            let pasted = Pasted { flow: Flow::Upward, graphs, production: graph, relations };
+            reach.close_among(pasted, graph.first_local);
+            budget.charge(reach.cost())?;
             for entry in 0..graph.slots[0].len {
                 let exits = descent.edges[&graph.slots[0].symbol].row(entry);
                 if exits.iter().all(|&word| word == 0) {
                     continue;
                 }
                 let leads_out = |&node: &usize| {
-                    let mut reached = workspace.reached_from(node).iter().zip(exits);
+                    let mut reached = reach.row(node).iter().zip(exits);
                     reached.any(|(reached, exits)| reached & exits != 0)
                 };
-                let between = bits::ones(workspace.reached_from(entry)).filter(leads_out);
+                let between = bits::ones(reach.row(entry)).filter(leads_out);
                 descent.mark(graph, &between.collect::<Vec<_>>());
                 budget.charge(graph.first_local)?;
             }

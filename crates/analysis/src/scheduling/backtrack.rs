@@ -8,8 +8,8 @@
 use ag_grammar::{AttributeId, ProductionId, SymbolId};
 
 use crate::closure::Closure;
-use crate::flow::Flow;
 use crate::digraph::Workspace;
+use crate::flow::Flow;
 use crate::partition::{Discipline, FEW_TRIES, Partitions, classes, gates_on};
 use crate::reach::Reach;
 use crate::worklist::Worklist;

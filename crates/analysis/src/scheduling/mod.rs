@@ -9,11 +9,11 @@ mod sat;
 use ag_grammar::{AttributeId, Grammar, Place, ProductionId};
 
 pub(crate) use self::backtrack::{Choice, Search};
-use crate::closure::Closure;
+use crate::closure::{Closure, Relations};
 use crate::flow::Flow;
-use crate::reach::Reach;
 use crate::graph::Graphs;
 use crate::partition::{Discipline, Partitions, visit_count};
+use crate::reach::Reach;
 use crate::{Budget, OutOfBudget};
 
 /// One attribute before another, of the symbol at a place in a production.
@@ -49,16 +49,19 @@ pub(crate) enum Scheduling {
     Impossible(Conflict),
 }
 
-/// A conflict explains nothing unless the grammar is absolutely noncircular.
+/// A conflict explains nothing unless the grammar is absolutely noncircular. `required` gets the
+/// closure under [`Flow::Required`], unless that has a cycle.
 pub(crate) fn schedule(
     grammar: &Grammar,
     graphs: &Graphs,
+    required: &mut Option<Relations>,
     budget: &Budget<'_>,
 ) -> Result<Scheduling, OutOfBudget> {
     let mut closure = Closure::new(grammar, graphs, Flow::Required);
     if closure.settle(graphs.bottom_up.iter().copied(), budget)?.is_some() {
         return sat::solve(&closure, budget);
     }
+    *required = Some(closure.relations.clone());
     let mut search = Search::new(closure);
     if search.run(|_| Some(()), budget)?.is_some() {
         return Ok(Scheduling::Found(search.partitions));
@@ -92,7 +95,8 @@ pub(crate) fn merge_visits(
             later.for_each(|class| *class -= 2);
             let mut cost = 0;
             let cyclic = graphs.around(grammar, symbol).any(|id| {
-                let is_cyclic = reach.has_cycle_under(partitions, &graphs.productions[id], Discipline::Plan);
+                let is_cyclic =
+                    reach.has_cycle_under(partitions, &graphs.productions[id], Discipline::Plan);
                 cost += reach.cost();
                 is_cyclic
             });

@@ -4,6 +4,7 @@ mod brute_force;
 mod examples;
 mod hard;
 mod properties;
+mod revision;
 
 use std::sync::Arc;
 

@@ -127,15 +127,22 @@ fn heading(direction: Direction) -> &'static str {
 
 /// Breaks at spaces outside backticks.
 fn wrap(lead: &str, indent: &str, text: &str) -> Vec<String> {
-    let mut is_quoted = false;
-    let words = text.split(|c| {
-        is_quoted ^= c == '`';
-        c == ' ' && !is_quoted
+    let width = |text: &str| if text.is_ascii() { text.len() } else { text.chars().count() };
+    let (mut is_quoted, mut start) = (false, 0);
+    let spaces = memchr::memchr2_iter(b' ', b'`', text.as_bytes()).filter(|&at| {
+        let is_backtick = text.as_bytes()[at] == b'`';
+        is_quoted ^= is_backtick;
+        !is_backtick && !is_quoted
     });
-    let (mut lines, mut line) = (vec![], lead.to_owned());
+    let words =
+        spaces.chain([text.len()]).map(|end| &text[std::mem::replace(&mut start, end + 1)..end]);
+    let (mut lines, mut line, mut column) = (vec![], lead.to_owned(), width(lead));
     for (index, word) in words.enumerate() {
-        if index > 0 && line.chars().count() + 1 + word.chars().count() > WIDTH {
-            lines.push(std::mem::replace(&mut line, indent.to_owned()));
+        column += usize::from(index > 0) + width(word);
+        if index > 0 && column > WIDTH {
+            let next = String::with_capacity(WIDTH) + indent;
+            lines.push(std::mem::replace(&mut line, next));
+            column = width(indent) + width(word);
         } else if index > 0 {
             line.push(' ');
         }

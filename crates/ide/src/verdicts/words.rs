@@ -30,8 +30,8 @@ pub(super) fn subject(view: View<'_>, id: ProductionId, subject: Occurrence) -> 
 
 fn held_by(attribute: &Attribute, holder: &str) -> String {
     match &attribute.transports {
-        Some(construct) => format!("`{construct}` at `{holder}`"),
-        None => format!("`{holder}.{}`", attribute.name),
+        Some(construct) => ["`", construct, "` at `", holder, "`"].concat(),
+        None => ["`", holder, ".", &attribute.name, "`"].concat(),
     }
 }
 

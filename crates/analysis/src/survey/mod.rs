@@ -1,13 +1,15 @@
 //! The polynomial tests, which run on every edit that changes a dependency.
 
+mod revision;
+
 use std::sync::Arc;
 
 use ag_grammar::{AttributeId, Grammar, Kind, ProductionId};
 use index_vec::IndexVec;
 
-use crate::closure::{Closure, Relations};
-use crate::flow::Flow;
+use crate::closure::{Closure, Relations, Trail};
 use crate::digraph::Workspace;
+use crate::flow::Flow;
 use crate::graph::Graphs;
 use crate::one_pass::against_the_pass;
 use crate::partition::Partitions;
@@ -29,6 +31,7 @@ pub struct Survey {
 pub(crate) enum Standing {
     Ordered {
         ds: Relations,
+        trail: Trail,
         partitions: Partitions,
     },
     /// With DS(X), unless that has a cycle.
@@ -44,21 +47,41 @@ pub(crate) struct Suspicion {
     pub(crate) among_useful: bool,
     /// The IO graphs.
     pub(crate) summaries: Relations,
+    pub(crate) trail: Trail,
+    /// Ascending.
     pub(crate) cyclic: Vec<ProductionId>,
+}
+
+impl Suspicion {
+    pub(crate) fn new(
+        upward: Closure<'_>,
+        useful: &IndexVec<ProductionId, bool>,
+        cyclic: Vec<ProductionId>,
+    ) -> Suspicion {
+        let Closure { relations: summaries, trail, only, .. } = upward;
+        Suspicion { useful: useful.clone(), among_useful: only.is_some(), summaries, trail, cyclic }
+    }
 }
 
 pub fn survey(grammar: &Grammar, poll: &dyn Fn()) -> Survey {
     let graphs = Graphs::new(grammar);
-    let mut workspace = Workspace::default();
     let useful = grammar.useful_productions();
     Survey {
         inherited: grammar.attributes.position(|attribute| attribute.kind == Kind::Inherited),
-        against_the_pass: (graphs.productions.iter())
-            .find_map(|graph| against_the_pass(grammar, graph, &mut workspace)),
+        against_the_pass: first_against_the_pass(grammar, &graphs, grammar.productions.indices()),
         standing: Budget::unlimited(poll, |budget| standing(grammar, &graphs, &useful, budget)),
         useful,
         graphs: Arc::new(graphs),
     }
+}
+
+fn first_against_the_pass(
+    grammar: &Grammar,
+    graphs: &Graphs,
+    mut productions: impl Iterator<Item = ProductionId>,
+) -> Option<Dependency> {
+    let mut workspace = Workspace::default();
+    productions.find_map(|id| against_the_pass(grammar, &graphs.productions[id], &mut workspace))
 }
 
 /// Each closure contains the one before, and so continues from it.
@@ -79,12 +102,13 @@ fn standing(
             closure.saturate(productions, budget)?
         };
         if !cyclic.is_empty() {
-            let (useful, summaries) = (useful.clone(), closure.relations);
-            return Ok(Standing::Suspect(Suspicion { useful, among_useful, summaries, cyclic }));
+            return Ok(Standing::Suspect(Suspicion::new(closure, useful, cyclic)));
         }
     }
     Ok(match ordered::test(&mut closure, budget)? {
-        Ok(partitions) => Standing::Ordered { ds: closure.relations, partitions },
+        Ok(partitions) => {
+            Standing::Ordered { ds: closure.relations, trail: closure.trail, partitions }
+        }
         Err(obstacle) => {
             let ds = obstacle.is_made_by_partition().then_some(closure.relations);
             Standing::AbsolutelyNoncircular(obstacle, ds)

@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use ag_grammar::{Kind, Place, ProductionId};
 use index_vec::IndexVec;
 
-use crate::closure::Closure;
+use super::Closure;
 use crate::flow::Flow;
 use crate::graph::{Graphs, Slot};
 use crate::{Budget, OutOfBudget, bits};
@@ -80,7 +80,8 @@ impl Closure<'_> {
                 let facts = &graphs.symbols[graphs.productions[id].slots[0].symbol];
                 let entries =
                     if facts.irregular { facts.all() } else { facts.of_kind(Kind::Inherited) };
-                for node in bits::ones(entries) {
+                let direct = &graphs.productions[id].direct;
+                for node in bits::ones(entries).filter(|&it| !direct.edges(it).is_empty()) {
                     sources.add(id, node, node / 64, 1 << (node % 64));
                 }
             }

@@ -5,6 +5,9 @@
 //! relation that it reads has grown, at a cost about linear in its size. Only the relations are kept,
 //! with a trail that says where each edge came from and lets a search take edges back.
 
+mod retraction;
+mod upward;
+
 use ag_grammar::{AttributeId, Grammar, Kind, Place, ProductionId, SymbolId};
 use index_vec::IndexVec;
 
@@ -44,7 +47,7 @@ impl Relations {
 }
 
 /// Edges from one attribute that were added together.
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 struct Addition {
     symbol: SymbolId,
     row: u32,
@@ -52,6 +55,19 @@ struct Addition {
     bits: u64,
     origin: Option<(ProductionId, Place)>,
 }
+
+/// How a closure came about: each addition follows from those before it.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Trail(Vec<Addition>);
+
+/// Any way to the same relations is as good as another.
+impl PartialEq for Trail {
+    fn eq(&self, _: &Trail) -> bool {
+        true
+    }
+}
+
+impl Eq for Trail {}
 
 /// An edge, and the production whose paths gave it.
 pub(crate) struct Fact {
@@ -76,7 +92,7 @@ pub(crate) struct Closure<'a> {
     pub(crate) relations: Relations,
     /// Where given, the other productions are left out.
     pub(crate) only: Option<&'a IndexVec<ProductionId, bool>>,
-    trail: Vec<Addition>,
+    pub(crate) trail: Trail,
     pending: Worklist,
     reach: Reach,
 }
@@ -175,11 +191,11 @@ impl<'a> Closure<'a> {
     }
 
     pub(crate) fn mark(&self) -> usize {
-        self.trail.len()
+        self.trail.0.len()
     }
 
     pub(crate) fn changed_since(&self, mark: usize) -> Vec<SymbolId> {
-        let mut symbols: Vec<_> = self.trail[mark..].iter().map(|added| added.symbol).collect();
+        let mut symbols: Vec<_> = self.trail.0[mark..].iter().map(|added| added.symbol).collect();
         symbols.dedup();
         symbols.sort_unstable();
         symbols.dedup();
@@ -188,14 +204,14 @@ impl<'a> Closure<'a> {
 
     pub(crate) fn undo(&mut self, mark: usize) {
         self.pending.clear();
-        for Addition { symbol, row, word, bits, .. } in self.trail.drain(mark..) {
+        for Addition { symbol, row, word, bits, .. } in self.trail.0.drain(mark..) {
             self.relations.0[symbol].row_mut(row as usize)[word as usize] &= !bits;
         }
     }
 
     /// In the order found, so that each follows from those before it.
     pub(crate) fn facts(&self) -> impl Iterator<Item = Fact> {
-        let from_paths = self.trail.iter().filter_map(|added| Some((added, added.origin?)));
+        let from_paths = self.trail.0.iter().filter_map(|added| Some((added, added.origin?)));
         from_paths.flat_map(|(added, (production, place))| {
             let attributes = &self.grammar.symbols[added.symbol].attributes;
             bits::ones_of_word(added.bits).map(move |bit| Fact {
@@ -222,11 +238,21 @@ impl<'a> Closure<'a> {
         for &slot in flow.outlets(&graphs.productions[id]) {
             let (symbol, origin) = (slot.symbol, Some((id, slot.place)));
             let relation = &mut relations.0[symbol];
-            flow.projected(&graphs.symbols[symbol], slot).for_each(|row, word, columns| {
+            flow.projected(&graphs.symbols[symbol], slot).for_each(|row, word, mut columns| {
+                if *flow == Flow::Upward && word == row / 64 {
+                    // A cycle below is no way through the subtree.
+                    columns &= !(1 << (row % 64));
+                }
                 let reached = reach.word_at(slot.offset + row, slot.offset + word * 64);
                 let bits = relation.add_word(row, word, reached & columns);
                 if bits != 0 {
-                    trail.push(Addition { symbol, row: row as u32, word: word as u32, bits, origin });
+                    trail.0.push(Addition {
+                        symbol,
+                        row: row as u32,
+                        word: word as u32,
+                        bits,
+                        origin,
+                    });
                 }
             });
         }
@@ -235,7 +261,7 @@ impl<'a> Closure<'a> {
     /// Queues the productions that paste in an edge added since `mark`, and do not have it already.
     fn wake(&mut self, mark: usize) {
         let together = |a: &Addition, b: &Addition| a.symbol == b.symbol && a.origin == b.origin;
-        for run in self.trail[mark..].chunk_by(together) {
+        for run in self.trail.0[mark..].chunk_by(together) {
             let Addition { symbol, origin, .. } = run[0];
             let facts = &self.graphs.symbols[symbol];
             let is_read = |kind| match self.flow {
@@ -273,7 +299,13 @@ impl<'a> Closure<'a> {
     ) {
         let bits = self.relations.0[symbol].add_word(row, word, bits);
         if bits != 0 {
-            self.trail.push(Addition { symbol, row: row as u32, word: word as u32, bits, origin });
+            self.trail.0.push(Addition {
+                symbol,
+                row: row as u32,
+                word: word as u32,
+                bits,
+                origin,
+            });
         }
     }
 

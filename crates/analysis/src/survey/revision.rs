@@ -1,0 +1,130 @@
+//! The survey after an edit, from the one before: closures are redone only where they can change.
+//!
+//! The result equals a fresh survey. It is worked out afresh, though from the graphs at hand, where
+//! the edit changes the grammar's standing, and where the grammar has plans or seems to but is not
+//! ordered, since the explanation of that follows the order in which a closure found its edges.
+
+use std::sync::Arc;
+
+use ag_grammar::{Grammar, Production, ProductionId, SymbolId, Timing};
+
+use super::{Standing, Survey, Suspicion, first_against_the_pass, standing, survey};
+use crate::closure::{Closure, Relations};
+use crate::flow::Flow;
+use crate::graph::{Graphs, ProductionGraph};
+use crate::partition::classes;
+use crate::worklist::Worklist;
+use crate::{Budget, OutOfBudget, ordered};
+
+impl Survey {
+    /// The survey of `grammar`, given that this is the survey of `earlier`.
+    pub fn revised(&self, earlier: &Grammar, grammar: &Grammar, poll: &dyn Fn()) -> Survey {
+        let Some(changed) = changed_productions(earlier, grammar) else {
+            return survey(grammar, poll);
+        };
+        let graphs = self.graphs.with(changed.iter().map(|&id| ProductionGraph::new(grammar, id)));
+        // Past this, starting afresh is quicker.
+        let budget = Budget::new(10_000 + 20 * graphs.size, poll);
+        let revised = self.revised_standing(grammar, &graphs, &changed, &budget).ok().flatten();
+        let fresh = || Budget::unlimited(poll, |it| standing(grammar, &graphs, &self.useful, it));
+        let may_be_against = |id: &ProductionId| {
+            changed.binary_search(id).is_ok()
+                || self.against_the_pass.is_some_and(|known| *id >= known.production)
+        };
+        let suspects = grammar.productions.indices().filter(may_be_against);
+        Survey {
+            inherited: self.inherited,
+            against_the_pass: first_against_the_pass(grammar, &graphs, suspects),
+            standing: revised.unwrap_or_else(fresh),
+            useful: self.useful.clone(),
+            graphs: Arc::new(graphs),
+        }
+    }
+
+    /// `None` if it has to be worked out afresh.
+    pub(crate) fn revised_standing(
+        &self,
+        grammar: &Grammar,
+        graphs: &Graphs,
+        changed: &[ProductionId],
+        budget: &Budget<'_>,
+    ) -> Result<Option<Standing>, OutOfBudget> {
+        match &self.standing {
+            Standing::Ordered { ds, trail, partitions } => {
+                let mut closure = Closure::resume(grammar, graphs, Flow::Induced, ds.clone());
+                closure.trail = trail.clone();
+                let again = closure.retract(&self.graphs, changed, budget)?;
+                if closure.settle(again, budget)?.is_some() {
+                    return Ok(None);
+                }
+                let (mut partitions, mut touched) = (partitions.clone(), Worklist::default());
+                touched.extend(changed.iter().copied());
+                for symbol in differences(ds, &closure.relations) {
+                    let relation = &closure.relations.0[symbol];
+                    partitions.0[symbol] = classes(grammar, symbol, relation, Timing::Lazy);
+                    touched.extend(graphs.around(grammar, symbol));
+                }
+                let touched = std::iter::from_fn(|| touched.pop());
+                let fits = ordered::misfits(&closure, &partitions, touched, budget)?.is_empty();
+                let (ds, trail) = (closure.relations, closure.trail);
+                Ok(fits.then_some(Standing::Ordered { ds, trail, partitions }))
+            }
+            Standing::Suspect(suspicion) if suspicion.among_useful => {
+                let revised =
+                    suspicion.revised(grammar, (&self.graphs, graphs), changed, budget)?;
+                Ok((!revised.cyclic.is_empty()).then_some(Standing::Suspect(revised)))
+            }
+            _ => Ok(None),
+        }
+    }
+}
+
+impl Suspicion {
+    /// For one among the useful productions. The result may have no cyclic production.
+    fn revised(
+        &self,
+        grammar: &Grammar,
+        (earlier, graphs): (&Graphs, &Graphs),
+        changed: &[ProductionId],
+        budget: &Budget<'_>,
+    ) -> Result<Suspicion, OutOfBudget> {
+        let mut closure = Closure::resume(grammar, graphs, Flow::Upward, self.summaries.clone());
+        (closure.only, closure.trail) = (Some(&self.useful), self.trail.clone());
+        let again = closure.retract(earlier, changed, budget)?;
+        closure.saturate(again, budget)?;
+        let above = differences(&self.summaries, &closure.relations);
+        let mut touched: Vec<_> = above.flat_map(|it| graphs.symbols[it].parents()).collect();
+        touched.extend(changed);
+        touched.retain(|&id| self.useful[id]);
+        touched.sort_unstable();
+        touched.dedup();
+        let mut cyclic = closure.cyclic_among(touched.iter().copied(), budget)?;
+        cyclic.extend(self.cyclic.iter().filter(|id| touched.binary_search(id).is_err()));
+        cyclic.sort_unstable();
+        Ok(Suspicion::new(closure, &self.useful, cyclic))
+    }
+}
+
+fn differences(earlier: &Relations, now: &Relations) -> impl Iterator<Item = SymbolId> {
+    now.0.indices().filter(|&symbol| earlier.0[symbol] != now.0[symbol])
+}
+
+/// Ascending. `None` if the grammars differ in more than the rules of productions.
+fn changed_productions(earlier: &Grammar, now: &Grammar) -> Option<Vec<ProductionId>> {
+    if (&earlier.symbols, &earlier.attributes, &earlier.roots)
+        != (&now.symbols, &now.attributes, &now.roots)
+    {
+        return None;
+    }
+    // These make a symbol irregular, which concerns all its productions.
+    let delayed_inputs = |production: &Production| -> Vec<_> {
+        production.orderings.iter().map(|it| it.then).filter(|&it| !now.is_output(it)).collect()
+    };
+    let pairs = now.productions.iter_enumerated().zip(&earlier.productions);
+    let changed = pairs.filter(|((_, now), earlier)| now != earlier).map(|((id, now), earlier)| {
+        let is_alike =
+            now.places().eq(earlier.places()) && delayed_inputs(now) == delayed_inputs(earlier);
+        is_alike.then_some(id)
+    });
+    changed.collect()
+}
