@@ -24,7 +24,7 @@ pub fn survey<'db>(db: &'db dyn Db, key: UnitKey<'db>) -> Arc<Survey> {
 /// salsa does not show a query its last result. What this holds changes only how fast the next comes.
 #[salsa::tracked(no_eq)]
 fn last_survey<'db>(
-    _: &'db dyn Db,
+    _db: &'db dyn Db,
     _key: UnitKey<'db>,
 ) -> Mutex<Option<(Arc<Grammar>, Arc<Survey>)>> {
     Mutex::default()
