@@ -384,3 +384,13 @@ fn formatting_keeps_a_buffer_s_line_ends() {
         assert_eq!(edits[0]["newText"], "S -> \"x\" {\n  S.v = 1\n".replace('\n', end));
     }
 }
+
+#[test]
+fn a_flood_of_diagnostics_is_cut_to_the_gravest() {
+    let folder = Folder::with(&[]);
+    let mut client = folder.serve(json!({}));
+    client.open("untitled:1", "agr", &format!("S ->{} {{ S.v = S.v }}", " A".repeat(6000)));
+    let found = client.diagnostics("untitled:1");
+    assert_eq!((found.len(), codes(&found)[0]), (5000, "circular"));
+    assert!(found[4999]["message"].as_str().unwrap().ends_with("1001 more are not shown"));
+}

@@ -157,16 +157,16 @@ impl Publisher {
         let waiting = waiting.map(|project| Arc::new(Checked::nothing_yet(project)));
         let checks: Vec<_> = checked.filter(|it| concerns(&it.files)).chain(waiting).collect();
         let mut by_file: FxHashMap<_, Vec<_>> = ready.iter().map(|&file| (file, vec![])).collect();
-        for diagnostic in world.snapshot.merge(&checks).into_iter().filter(|it| world.shows(it)) {
+        for diagnostic in world.snapshot.merge(&checks) {
             if let Some(list) = by_file.get_mut(&diagnostic.span.file) {
-                list.push(world.diagnostic(&diagnostic));
+                list.push(diagnostic);
             }
         }
         let mut by_file: Vec<_> = by_file.into_iter().collect();
         let is_closed = |file| !world.session.documents.contains_key(&file);
         by_file.sort_by_key(|&(file, _)| (is_closed(file), world.snapshot.path(file)));
         for (file, diagnostics) in by_file {
-            self.show(world, file, diagnostics);
+            self.show(world, file, world.diagnostics(file, diagnostics));
         }
     }
 
@@ -177,7 +177,7 @@ impl Publisher {
         configs.extend(self.shown.keys().filter(|&&file| snapshot.is_config(file)));
         for file in configs {
             let found = snapshot.check_config(file);
-            self.show(world, file, found.iter().map(|it| world.diagnostic(it)).collect());
+            self.show(world, file, world.diagnostics(file, found));
         }
     }
 

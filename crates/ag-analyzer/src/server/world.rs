@@ -10,6 +10,9 @@ use super::session::{Document, Session, Signals, path_of};
 use crate::disk::line_end;
 use crate::position::Lines;
 
+/// Of one file. They are sent whole after each keystroke, and more would choke the client.
+const MOST_DIAGNOSTICS: usize = 5000;
+
 #[derive(Clone)]
 pub(super) struct World {
     pub(super) snapshot: Snapshot,
@@ -58,10 +61,23 @@ impl World {
         Some(lsp::Location::new(self.uri(span.file)?, self.range(span)))
     }
 
-    /// Of a file that is cut off from its grammar, only the syntax can be judged.
-    pub(super) fn shows(&self, diagnostic: &Diagnostic) -> bool {
-        [Code::SYNTAX, Code::LIMIT].contains(&diagnostic.code)
-            || !self.session.documents.get(&diagnostic.span.file).is_some_and(Document::is_detached)
+    /// What the client gets of the diagnostics of one file.
+    pub(super) fn diagnostics(
+        &self,
+        file: FileId,
+        mut all: Vec<Diagnostic>,
+    ) -> Vec<lsp::Diagnostic> {
+        // Of a file that is cut off from its grammar, only the syntax can be judged.
+        if self.session.documents.get(&file).is_some_and(Document::is_detached) {
+            all.retain(|it| [Code::SYNTAX, Code::LIMIT].contains(&it.code));
+        }
+        if all.len() > MOST_DIAGNOSTICS {
+            all.sort_by_key(|it| it.severity);
+            let note = format!("{} more are not shown", all.len() - MOST_DIAGNOSTICS);
+            all.truncate(MOST_DIAGNOSTICS);
+            all[MOST_DIAGNOSTICS - 1].notes.push(note);
+        }
+        all.iter().map(|it| self.diagnostic(it)).collect()
     }
 
     pub(super) fn diagnostic(&self, diagnostic: &Diagnostic) -> lsp::Diagnostic {

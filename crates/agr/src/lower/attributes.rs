@@ -1,13 +1,13 @@
 //! Each symbol's attributes: those declared, and those that a rule defines.
 
-use ag_frontend::{AttributeSource, NameKind, Role, Target, did_you_mean, limits};
+use ag_frontend::{AttributeSource, NameKind, Role, Target, did_you_mean};
 use ag_grammar::{AttributeId, Kind, Place, ProductionId, SymbolId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::scope::{Found, Part, Scope};
 use super::symbols::terminal;
-use super::{Limited, Lowering, Member, too_large};
+use super::{Lowering, Member};
 use crate::items::{Declared, Form, Name, Read};
 
 pub(super) fn relational(name: &SmolStr) -> Target {
@@ -23,17 +23,12 @@ struct Definition<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn declare_attributes(&mut self) -> Limited {
+    pub(super) fn declare_attributes(&mut self) {
         let written = self.resolved.productions.iter().flat_map(|it| &it.written);
         let terminals = written.filter(|it| it.part == Part::Terminal).map(|it| it.symbol.clone());
         let terminals: FxHashSet<_> = terminals.chain(self.tokens.keys().cloned()).collect();
-        let mut total = 0;
         for declaration in self.all(|it| &it.declarations) {
             for name in &declaration.symbols {
-                total += declaration.attributes.len();
-                if total > limits::EXPANSION {
-                    return Err(too_large(name.anchor));
-                }
                 if let Some(&symbol) = self.resolved.symbols.get(&name.text) {
                     self.refer(name.anchor, Target::Symbol(symbol), Role::Use);
                     declaration.attributes.iter().for_each(|it| self.declare(symbol, it));
@@ -46,7 +41,6 @@ impl<'a> Lowering<'a> {
                 }
             }
         }
-        Ok(())
     }
 
     fn declare(&mut self, symbol: SymbolId, declared: &Declared) {

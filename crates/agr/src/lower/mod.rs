@@ -10,6 +10,7 @@ mod headers;
 mod reuse;
 mod rules;
 pub(crate) mod scope;
+mod size;
 mod symbols;
 mod unused;
 
@@ -17,7 +18,6 @@ use std::sync::Arc;
 
 use ag_frontend::{
     Anchor, Code, Diagnostic, Dialect, Lowered, Reference, Role, SourceMap, Sources, Target, Unit,
-    limits,
 };
 use ag_grammar::{AttributeId, Class, Grammar, ProductionId, SymbolId};
 use index_vec::IndexVec;
@@ -25,6 +25,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use self::scope::{Part, Written};
+use self::size::Limited;
 use crate::items::{self, FileItems, Name};
 
 /// What edits and running need beside the `Grammar`.
@@ -122,19 +123,13 @@ pub(crate) fn lower(sources: &dyn Sources, unit: &Unit, earlier: Option<&Lowered
     }
 }
 
-type Limited = Result<(), Box<Diagnostic>>;
-
-fn too_large(anchor: Anchor) -> Box<Diagnostic> {
-    let message = format!("the grammar has more than {} attribute occurrences", limits::EXPANSION);
-    Diagnostic::error(Code::LIMIT, anchor, message).into()
-}
-
 impl<'a> Lowering<'a> {
     fn passes(&mut self, earlier: Option<&Lowered>) -> Limited {
+        self.check_written_size()?;
         self.declare_symbols();
         self.read_headers();
         self.choose_root();
-        self.declare_attributes()?;
+        self.declare_attributes();
         self.infer_attributes();
         self.check_size()?;
         self.declare_functions();
@@ -183,25 +178,6 @@ impl<'a> Lowering<'a> {
         self.remarks += 1;
         self.suggestions += 1;
         self.suggestions <= SUGGESTIONS
-    }
-
-    fn check_size(&self) -> Limited {
-        let mut total = 0;
-        for (id, production) in self.grammar.productions.iter_enumerated() {
-            let count = |(_, it): (_, SymbolId)| self.grammar.symbols[it].attributes.len().max(1);
-            let size =
-                production.places().map(count).sum::<usize>().max(self.items[id].rules.len());
-            total += size;
-            if size > limits::PRODUCTION_SIZE {
-                let limit = limits::PRODUCTION_SIZE;
-                let message =
-                    format!("this production has more than {limit} attribute occurrences");
-                return Err(Diagnostic::error(Code::LIMIT, self.items[id].header, message).into());
-            } else if total > limits::EXPANSION {
-                return Err(too_large(self.items[id].header));
-            }
-        }
-        Ok(())
     }
 
     fn required(&mut self) -> Vec<(Class, Anchor)> {

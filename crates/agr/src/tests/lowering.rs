@@ -283,8 +283,15 @@ fn comments_and_constants_leave_the_items_equal() {
 
 #[test]
 fn limits() {
-    let wide = format!("S ->{}\nX -> 'x'", " X".repeat(20_001));
-    assert!(Fixture::new(&wide).diagnostics().ends_with("more than 20000 attribute occurrences\n"));
+    let names = |count| (0..count).map(|it| format!("N{it}x")).collect::<Vec<_>>().join(", ");
+    for (text, limit) in [
+        (format!("S ->{}", " 'x'".repeat(20_001)), 20_000),
+        (format!("attr X {{ syn {} }}\nS ->{}\nX -> 'x'", names(101), " X".repeat(200)), 20_000),
+        (format!("attr {0} {{ syn {0} }}", names(1_600)), 5_000_000),
+    ] {
+        let message = format!("more than {limit} attribute occurrences\n");
+        assert!(Fixture::new(&text).diagnostics().ends_with(&message));
+    }
     for opening in ["(", "[", "-", "not ", "f(", "if ", "2^", "1+"] {
         let deep = format!("S -> {{ S.a = {}1\n S.b = 2 }}", opening.repeat(5_000));
         let fixture = Fixture::new(&deep);

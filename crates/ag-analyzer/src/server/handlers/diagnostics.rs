@@ -16,15 +16,15 @@ pub(in crate::server) fn pull(
     let is_settled = world.signals.settled.load(Ordering::Relaxed) == world.revision;
     let asks_again = world.session.capabilities.refreshes_diagnostics() && !is_settled;
     let effort = if asks_again { Effort::Quick } else { Effort::Full };
-    let found = if snapshot.is_config(file) {
+    let mut found = if snapshot.is_config(file) {
         snapshot.check_config(file)
     } else {
         let units: Vec<_> =
             snapshot.projects_of(file).iter().map(|project| &project.unit).collect();
         snapshot.merge(&snapshot.check_all(&units, effort))
     };
-    let here = found.iter().filter(|it| it.span.file == file && world.shows(it));
-    let items = here.map(|diagnostic| world.diagnostic(diagnostic)).collect();
+    found.retain(|diagnostic| diagnostic.span.file == file);
+    let items = world.diagnostics(file, found);
     let report = lsp::RelatedFullDocumentDiagnosticReport {
         related_documents: None,
         full_document_diagnostic_report: lsp::FullDocumentDiagnosticReport {
