@@ -48,7 +48,8 @@ pub struct Allocation {
     pub programs: IndexVec<ProductionId, Program>,
     /// For each root, what the caller does: it visits the tree as its only child.
     pub callers: Vec<(SymbolId, Program)>,
-    /// Whether the search for a better order, or for cells to share, stopped at its budget.
+    /// Whether the search for a better order, a better class or cells to share stopped at its
+    /// budget. The storage is safe all the same.
     pub out_of_budget: bool,
 }
 
@@ -149,6 +150,8 @@ pub enum Reason {
     Repeated(ProductionId, RuleId),
     /// A tree node: it is the tree of a higher-order child.
     HoldsChild,
+    /// A stack or a tree node, since the test for a variable stopped at its budget.
+    Undecided,
 }
 
 /// A rule, and the occurrence that it defines or reads.

@@ -1,10 +1,9 @@
 //! From a schedule to its allocation: classes, groups, addresses and programs.
 
-use ag_analysis::Budget;
 use ag_grammar::ProductionId;
 use index_vec::{IndexVec, index_vec};
 
-use crate::class::{Class, Classes, classify, for_each_block};
+use crate::class::{Class, Classes, Classified, allowance};
 use crate::depth::Recursion;
 use crate::discipline::group_stacks;
 use crate::evidence::reason;
@@ -15,14 +14,13 @@ use crate::program::Layout;
 use crate::summary::Summaries;
 use crate::{Allocation, Entity, Placement, Popped, Reason, Stack, StackId, Storage, VariableId};
 
-/// Grouping is quadratic in the length of a plan, which only generated grammars come to feel.
-const GROUPING_STEPS: u64 = 50_000_000;
-
 pub(crate) struct Assignment<'a> {
     lifetimes: Lifetimes<'a>,
+    summaries: &'a Summaries,
     pub(crate) classes: Classes,
     groups: Groups,
-    out_of_budget: bool,
+    /// Grouping is quadratic in the length of a plan, which only generated grammars come to feel.
+    pub(crate) out_of_budget: bool,
     storage: IndexVec<EntityId, Storage>,
     field: IndexVec<EntityId, u32>,
     pub(crate) variables: IndexVec<VariableId, Vec<Entity>>,
@@ -30,27 +28,20 @@ pub(crate) struct Assignment<'a> {
 }
 
 impl<'a> Assignment<'a> {
-    /// `class_of` is asked about each entity in turn, with the summaries of its block.
     pub(crate) fn new(
         lifetimes: Lifetimes<'a>,
+        summaries: &'a Summaries,
+        mut classes: Classes,
         policy: Policy,
         poll: &dyn Fn(),
-        mut class_of: impl FnMut(&Summaries, EntityId) -> Class,
     ) -> Assignment<'a> {
-        let count = lifetimes.model.entities.len();
-        let mut classes = Classes::with_capacity(count);
+        let (count, budget) = (classes.len(), allowance(lifetimes.model, poll));
         let mut groups = Groups::new(lifetimes, policy);
-        let budget = Budget::new(GROUPING_STEPS, poll);
-        for_each_block(lifetimes, poll, |summaries| {
-            for entity in summaries.block.entities() {
-                poll();
-                classes.push(class_of(summaries, entity));
-            }
-            _ = groups.add_variables(lifetimes, summaries, &classes, &budget);
-        });
-        group_stacks(lifetimes, &mut groups, &mut classes, &budget);
+        _ = groups.add_variables(lifetimes, summaries, &classes, &budget);
+        group_stacks(lifetimes, &summaries.calls, &mut groups, &mut classes, &budget);
         let mut assignment = Assignment {
             lifetimes,
+            summaries,
             classes,
             groups,
             out_of_budget: budget.left() == 0,
@@ -98,8 +89,10 @@ impl<'a> Assignment<'a> {
         }
     }
 
-    fn measure_depths(&mut self) {
-        let (model, recursion) = (self.lifetimes.model, Recursion::new(self.lifetimes));
+    fn measure_depths(&mut self, poll: &dyn Fn()) {
+        let model = self.lifetimes.model;
+        let recursion = Recursion::new(self.lifetimes, &self.summaries.calls);
+        let budget = allowance(model, poll);
         for id in model.contexts.indices() {
             for (leader, members) in self.groups.stacks_in(model, id, &self.classes) {
                 if let Storage::Stack(stack) = self.storage[leader] {
@@ -111,9 +104,10 @@ impl<'a> Assignment<'a> {
         for (entity, _) in self.classes.iter_enumerated().filter(|it| *it.1 == Class::Piled) {
             if let Storage::Stack(stack) = self.storage[entity] {
                 let grows = &mut self.stacks[stack].grows;
-                *grows = *grows || recursion.piles_up(entity);
+                *grows = *grows || recursion.piles_up(entity, &budget);
             }
         }
+        self.out_of_budget |= budget.left() == 0;
     }
 
     pub(crate) fn layout(&self) -> Layout<'_> {
@@ -121,11 +115,16 @@ impl<'a> Assignment<'a> {
         Layout { lifetimes: *lifetimes, classes, groups, storage, field }
     }
 
-    pub(crate) fn finish(mut self, reasons: Vec<Reason>) -> Allocation {
-        self.measure_depths();
+    pub(crate) fn finish(mut self, reasons: Vec<Reason>, poll: &dyn Fn()) -> Allocation {
+        self.measure_depths(poll);
         let (model, layout) = (self.lifetimes.model, self.layout());
         let grammar = model.grammar;
-        let programs = grammar.productions.indices().map(|id| layout.program(id)).collect();
+        let programs = grammar
+            .productions
+            .indices()
+            .inspect(|_| poll())
+            .map(|id| layout.program(id))
+            .collect();
         let callers = model.contexts.iter_enumerated().filter(|it| it.1.origin == Origin::Caller);
         let callers =
             callers.map(|(id, it): (ProductionId, _)| (it.symbols[1], layout.program(id)));
@@ -150,12 +149,16 @@ impl<'a> Assignment<'a> {
 }
 
 /// The best allocation for a schedule as it stands.
-pub(crate) fn assign(lifetimes: Lifetimes<'_>, poll: &dyn Fn()) -> Allocation {
-    let mut reasons = Vec::with_capacity(lifetimes.model.entities.len());
-    let assignment = Assignment::new(lifetimes, Policy::LedByCopies, poll, |summaries, entity| {
-        let class = classify(lifetimes, summaries, entity);
-        reasons.push(reason(lifetimes, summaries, entity, class));
-        class
-    });
-    assignment.finish(reasons)
+pub(crate) fn assign(
+    lifetimes: Lifetimes<'_>,
+    Classified { summaries, classes, out_of_budget }: Classified,
+    poll: &dyn Fn(),
+) -> Allocation {
+    let budget = allowance(lifetimes.model, poll);
+    let reasons = classes.iter_enumerated();
+    let reasons = reasons.map(|(it, &class)| reason(lifetimes, &summaries, it, class, &budget));
+    let reasons = reasons.collect();
+    let mut assignment = Assignment::new(lifetimes, &summaries, classes, Policy::LedByCopies, poll);
+    assignment.out_of_budget |= out_of_budget;
+    assignment.finish(reasons, poll)
 }

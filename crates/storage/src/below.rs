@@ -8,6 +8,7 @@
 //! between two of its visits count as one *pile* of unknown height, found by a fixed point, and every
 //! access must find its value on top. Without piles the test costs one pass over the occurrences.
 
+use ag_analysis::{Budget, OutOfBudget};
 use ag_grammar::{Place, ProductionId, SymbolId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -16,6 +17,9 @@ use crate::Window;
 use crate::lifetime::Lifetimes;
 use crate::model::{EntityId, SlotId};
 use crate::plans::Position;
+
+/// In steps, for each place of a context that is run.
+const COST_OF_A_PLACE: u64 = 32;
 
 /// A slot on the stack, with its attribute's window.
 pub(crate) type Member = (SlotId, Option<Window>);
@@ -107,6 +111,18 @@ impl Run {
             (event.time, order, std::cmp::Reverse(items[event.item].2), event.item)
         });
         run
+    }
+
+    /// For an entity that has a stack to itself.
+    pub(crate) fn alone(
+        lifetimes: Lifetimes<'_>,
+        id: ProductionId,
+        (entity, window): (EntityId, Option<Window>),
+        piles: &Piles,
+    ) -> Run {
+        let slots = lifetimes.model.contexts[id].slots_of(lifetimes.model, entity);
+        let members: SmallVec<[Member; 4]> = slots.iter().map(|&slot| (slot, window)).collect();
+        Run::new(lifetimes, id, &members, piles)
     }
 
     fn add_member(&mut self, lifetimes: Lifetimes<'_>, (slot, window): Member) {
@@ -221,36 +237,45 @@ impl Run {
     }
 }
 
-/// Whether one entity can be popped from below. `spans` says that it outlives its parent's visits.
+/// Whether an entity that outlives no visit of its parent can be popped from below.
 pub(crate) fn test(
     lifetimes: Lifetimes<'_>,
     entity: EntityId,
     window: Option<Window>,
-    spans: bool,
-) -> Result<Piles, Buried> {
+) -> Result<(), Buried> {
+    let none = Piles::default();
+    let play = |&id| Run::alone(lifetimes, id, (entity, window), &none).play(false, |_, _| {});
+    lifetimes.model.homes(entity).iter().rev().try_for_each(play)
+}
+
+/// The same for one that does. Its piles can reach through the whole grammar, hence the budget.
+pub(crate) fn piles(
+    lifetimes: Lifetimes<'_>,
+    entity: EntityId,
+    window: Option<Window>,
+    budget: &Budget<'_>,
+) -> Result<Result<Piles, Buried>, OutOfBudget> {
     let model = lifetimes.model;
     let mut piles = Piles::default();
     let mut pending = model.homes(entity);
     while let Some(id) = pending.pop() {
-        let context = &model.contexts[id];
-        let slots = context.slots_of(model, entity);
-        let members: SmallVec<[Member; 4]> = slots.iter().map(|&slot| (slot, window)).collect();
-        let run = Run::new(lifetimes, id, &members, &piles);
-        run.play(spans, |_, _| {})?;
-        if !spans {
-            continue;
-        }
-        let mut grew = false;
-        for pile in run.piles(lifetimes)? {
-            let known = piles.entry(context.lhs()).or_default();
+        let run = Run::alone(lifetimes, id, (entity, window), &piles);
+        let found = match run.play(true, |_, _| {}).and_then(|()| run.piles(lifetimes)) {
+            Ok(found) => found,
+            Err(buried) => return Ok(Err(buried)),
+        };
+        let (lhs, mut grew) = (model.contexts[id].lhs(), false);
+        for pile in found {
+            let known = piles.entry(lhs).or_default();
             if !known.contains(&pile) {
                 known.push(pile);
                 grew = true;
             }
         }
-        if grew {
-            pending.extend(model.symbols[context.lhs()].parents.iter().map(|parent| parent.0));
+        for &(parent, _) in model.symbols[lhs].parents.iter().take_while(|_| grew) {
+            budget.spend(COST_OF_A_PLACE * model.contexts[parent].symbols.len() as u64)?;
+            pending.push(parent);
         }
     }
-    Ok(piles)
+    Ok(Ok(piles))
 }

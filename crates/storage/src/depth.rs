@@ -3,10 +3,10 @@
 //! It does when a production holds a cell of its own across a visit that can lead back to the same
 //! visit. Piles also add up along a recursion that holds nothing during its visits.
 
-use ag_analysis::Step;
-use ag_grammar::{Place, ProductionId};
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
+use std::cell::OnceCell;
+
+use ag_analysis::{Budget, Components, Step};
+use ag_grammar::{Place, ProductionId, SymbolId};
 
 use crate::above::{self, Frame};
 use crate::below::{self, Member, Phase, Piles, Run};
@@ -14,41 +14,39 @@ use crate::class::Class;
 use crate::lifetime::Lifetimes;
 use crate::model::EntityId;
 use crate::plans::Position;
-use crate::summary::VisitIndex;
+use crate::visits::Calls;
 
 pub(crate) struct Recursion<'a> {
     lifetimes: Lifetimes<'a>,
-    index: VisitIndex,
-    visit_component: Vec<usize>,
-    symbol_component: Vec<usize>,
+    calls: &'a Calls,
+    symbols: OnceCell<Components>,
 }
 
 impl<'a> Recursion<'a> {
-    pub(crate) fn new(lifetimes: Lifetimes<'a>) -> Recursion<'a> {
-        let index = VisitIndex::new(lifetimes.plans);
-        let (mut calls, mut derives) = (vec![], vec![]);
-        for (context, timeline) in lifetimes.model.contexts.iter().zip(&lifetimes.plans.timelines) {
-            for (place, symbol) in context.children() {
-                derives.push((context.lhs().index(), symbol.index()));
-                for (&position, visit) in timeline.crossings(place).iter().zip(1..) {
-                    let from = index.of(context.lhs(), timeline.section(position));
-                    calls.push((from, index.of(symbol, visit)));
+    pub(crate) fn new(lifetimes: Lifetimes<'a>, calls: &'a Calls) -> Recursion<'a> {
+        Recursion { lifetimes, calls, symbols: OnceCell::new() }
+    }
+
+    fn derive_one_another(&self, first: SymbolId, second: SymbolId) -> bool {
+        let model = self.lifetimes.model;
+        let components = self.symbols.get_or_init(|| {
+            Components::new(model.symbols.len(), |symbol, below| {
+                for &id in &model.symbols[symbol].productions {
+                    below.extend(model.contexts[id].children().map(|child| child.1.index()));
                 }
-            }
-        }
-        let visit_component = components(index.len(), &calls);
-        let symbol_component = components(lifetimes.model.symbols.len(), &derives);
-        Recursion { lifetimes, index, visit_component, symbol_component }
+            })
+        });
+        components.together(first.index(), second.index())
     }
 
     /// The visits of a context that can lead back to the visit in which they are made.
     fn recursive_visits(&self, id: ProductionId) -> impl Iterator<Item = Position> {
         let (context, timeline) = self.lifetimes.at(id);
-        let visits = context.children().flat_map(move |(place, _)| timeline.crossings(place));
-        visits.copied().filter(move |&position| {
+        let Calls { index, components } = self.calls;
+        timeline.all_crossings().iter().copied().filter(move |&position| {
             let Step::Visit(place, visit) = timeline.steps[position] else { return false };
-            let from = self.index.of(context.lhs(), timeline.section(position));
-            self.visit_component[from] == self.visit_component[self.index.at(context, place, visit)]
+            let from = index.of(context.lhs(), timeline.section(position));
+            components.together(from, index.at(context, place, visit))
         })
     }
 
@@ -87,20 +85,18 @@ impl<'a> Recursion<'a> {
     }
 
     /// Whether some recursive production puts more on the stack than its recursive child's pile.
-    pub(crate) fn piles_up(&self, entity: EntityId) -> bool {
+    pub(crate) fn piles_up(&self, entity: EntityId, budget: &Budget<'_>) -> bool {
         let (model, window) = (self.lifetimes.model, self.lifetimes.window(entity));
-        let Ok(piles) = below::test(self.lifetimes, entity, window, true) else { return true };
+        let Ok(Ok(piles)) = below::piles(self.lifetimes, entity, window, budget) else {
+            return true;
+        };
         let parents = piles.keys().flat_map(|&symbol| &model.symbols[symbol].parents);
         let contexts = parents.map(|parent| parent.0).chain(model.homes(entity));
         contexts.into_iter().any(|id| {
             let (context, timeline) = self.lifetimes.at(id);
-            let slots = context.slots_of(model, entity);
-            let members: Vec<Member> = slots.iter().map(|&slot| (slot, window)).collect();
-            let run = Run::new(self.lifetimes, id, &members, &piles);
-            let component = self.symbol_component[context.lhs().index()];
-            let mut recursive = context
-                .children()
-                .filter(|&(_, symbol)| self.symbol_component[symbol.index()] == component);
+            let run = Run::alone(self.lifetimes, id, (entity, window), &piles);
+            let mut recursive =
+                context.children().filter(|child| self.derive_one_another(context.lhs(), child.1));
             recursive.any(|(child, symbol)| {
                 let own_piles = piles.get(&symbol).into_iter().flatten();
                 let visits = timeline.crossings(child).iter().map(|&at| (at, at));
@@ -120,18 +116,4 @@ impl<'a> Recursion<'a> {
             })
         })
     }
-}
-
-/// The number of each node's strongly connected component.
-fn components(nodes: usize, edges: &[(usize, usize)]) -> Vec<usize> {
-    let mut graph = DiGraph::<(), ()>::with_capacity(nodes, edges.len());
-    (0..nodes).for_each(|_| _ = graph.add_node(()));
-    for &(from, to) in edges {
-        graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), ());
-    }
-    let mut component = vec![0; nodes];
-    for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
-        members.into_iter().for_each(|node| component[node.index()] = number);
-    }
-    component
 }

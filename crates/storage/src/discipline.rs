@@ -15,6 +15,7 @@ use crate::depth::Recursion;
 use crate::grouping::{Groups, removed_copies};
 use crate::lifetime::Lifetimes;
 use crate::model::EntityId;
+use crate::visits::Calls;
 
 /// For each entity that a copy rule ties to a stack, one member of all that are so connected.
 type Families = IndexVec<EntityId, Option<EntityId>>;
@@ -22,6 +23,7 @@ type Families = IndexVec<EntityId, Option<EntityId>>;
 /// Groups the stacks, and moves those that gain by it to [`Class::Above`].
 pub(crate) fn group_stacks(
     lifetimes: Lifetimes<'_>,
+    calls: &Calls,
     groups: &mut Groups,
     classes: &mut Classes,
     budget: &Budget<'_>,
@@ -31,13 +33,12 @@ pub(crate) fn group_stacks(
         Some(_) => Class::Above,
         None => class,
     });
-    let (other_classes, mut other_groups): (Classes, _) = (from_above.collect(), groups.clone());
+    let other_classes: Classes = from_above.collect();
+    let other_groups = (other_classes != *classes).then(|| groups.clone());
     groups.add_stacks(lifetimes, classes, budget);
-    if other_classes == *classes {
-        return;
-    }
+    let Some(mut other_groups) = other_groups else { return };
     other_groups.add_stacks(lifetimes, &other_classes, budget);
-    let recursion = Recursion::new(lifetimes);
+    let recursion = Recursion::new(lifetimes, calls);
     let [own, other] = [(&*groups, &*classes), (&other_groups, &other_classes)]
         .map(|(groups, classes)| costs(lifetimes, &recursion, groups, classes, &families, budget));
     let (Ok(own), Ok(other)) = (own, other) else { return };

@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 use std::collections::VecDeque;
 
-use ag_analysis::{Schedule, Step};
+use ag_analysis::{Budget, Schedule, Step};
 use ag_grammar::{Grammar, Place, ProductionId};
 use rustc_hash::FxHashSet;
 
@@ -11,7 +11,7 @@ use crate::class::{Class, class_in_one_round};
 use crate::lifetime::Lifetimes;
 use crate::model::{EntityId, Pin, SlotRef};
 use crate::plans::Position;
-use crate::summary::Summaries;
+use crate::summary::{Clash, Summaries};
 use crate::{Entity, Instance, Overlap, Reason, Site, Span, iteration};
 
 pub(crate) fn reason(
@@ -19,6 +19,7 @@ pub(crate) fn reason(
     summaries: &Summaries,
     entity: EntityId,
     class: Class,
+    budget: &Budget<'_>,
 ) -> Reason {
     match (class, lifetimes.model.entities[entity].pin) {
         (Class::None, _) => return Reason::NoValue,
@@ -26,19 +27,26 @@ pub(crate) fn reason(
         (_, Some(Pin::HoldsChild)) => return Reason::HoldsChild,
         _ => {}
     }
-    if class == Class::Tree && lifetimes.model.has_loops {
-        let otherwise = class_in_one_round(lifetimes, summaries, entity);
-        if let Some((production, rule)) = iteration::objection(lifetimes, entity, otherwise) {
+    let window = lifetimes.window(entity);
+    if class == Class::Tree && lifetimes.model.entities[entity].meets_a_loop {
+        let otherwise = class_in_one_round(lifetimes, summaries, entity, window, budget);
+        if let Some((production, rule)) = iteration::objection(lifetimes, entity, window, otherwise)
+        {
             return Reason::Repeated(production, rule);
         }
     }
-    let window = lifetimes.window(entity);
+    let clash =
+        if class == Class::Variable { None } else { summaries.clash(lifetimes, entity, window) };
+    if let Some(Clash { range, culprit }) = &clash
+        && let (context, timeline) = lifetimes.at(range.slot.0)
+        && !summaries.knows(context, timeline.steps[*culprit])
+    {
+        return Reason::Undecided;
+    }
     let span = lifetimes.spanning(entity, window).map(|spanning| {
         let leave = lifetimes.at(spanning.slot.0).1.section(spanning.start);
         Box::new(Span { live: instance(lifetimes, spanning.slot), leave })
     });
-    let clash =
-        if class == Class::Variable { None } else { summaries.clash(lifetimes, entity, window) };
     let overlap = clash.map(|clash| {
         let (context, timeline) = lifetimes.at(clash.range.slot.0);
         let step = timeline.steps[clash.culprit];
@@ -58,9 +66,9 @@ pub(crate) fn reason(
 fn instance(lifetimes: Lifetimes<'_>, at: SlotRef) -> Instance {
     let model = lifetimes.model;
     let (slot, timeline) = (model.slot(at), lifetimes.at(at.0).1);
-    let neighbours: Vec<SlotRef> = match slot.place() {
-        Some(Place::LHS) => model.outer(slot.entity).collect(),
-        _ => model.inner(slot.entity).collect(),
+    let neighbours = match slot.place() {
+        Some(Place::LHS) => model.outer(slot.entity),
+        _ => model.inner(slot.entity),
     };
     let site = |at: SlotRef, position: Position| {
         let (context, timeline) = lifetimes.at(at.0);

@@ -10,16 +10,20 @@ use ag_analysis::{Budget, OutOfBudget};
 use ag_grammar::ProductionId;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use crate::Window;
 use crate::above::Frame;
 use crate::below::{Member, Piles, Run};
-use crate::bits::{Matrix, intersect, union};
 use crate::class::{Class, Classes};
 use crate::lifetime::Lifetimes;
-use crate::model::{EntityId, Model};
+use crate::model::{Column, EntityId, Model};
 use crate::program::copies_removed_below;
+use crate::sets::Row;
 use crate::summary::Summaries;
+
+/// First fit tries no more variables than this, the latest.
+const MOST_OPEN_CELLS: usize = 512;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Policy {
@@ -35,8 +39,27 @@ pub(crate) struct Groups {
     /// Each entity's group, named after one of its members.
     pub(crate) leader: IndexVec<EntityId, EntityId>,
     /// Empty except for a leader.
-    pub(crate) members: IndexVec<EntityId, Vec<EntityId>>,
+    pub(crate) members: IndexVec<EntityId, SmallVec<[EntityId; 2]>>,
     pub(crate) windows: IndexVec<EntityId, Option<Window>>,
+}
+
+/// The values in one variable, and all that may be defined while any of them is live.
+struct Cell {
+    held: Row,
+    overwritten: Row,
+}
+
+impl Cell {
+    /// Adds one cell to another if they can be one, and says so.
+    fn merge(cells: &mut [Cell], into: usize, from: usize) -> bool {
+        let Ok([into, from]) = cells.get_disjoint_mut([into, from]) else { return false };
+        let fits = !into.held.meets(&from.overwritten) && !from.held.meets(&into.overwritten);
+        if fits {
+            into.held.add_row(&from.held);
+            into.overwritten.add_row(&from.overwritten);
+        }
+        fits
+    }
 }
 
 impl Groups {
@@ -44,13 +67,13 @@ impl Groups {
         let entities = lifetimes.model.entities.indices();
         let led = policy == Policy::LedByCopies;
         let window = |entity: EntityId| {
-            lifetimes.model.entities[entity].has_value.then(|| lifetimes.window(entity))?
+            lifetimes.model.entities[entity].has_value().then(|| lifetimes.window(entity))?
         };
         Groups {
             policy,
             copies: if led { copied_pairs(lifetimes.model) } else { vec![] },
             leader: entities.clone().collect(),
-            members: entities.clone().map(|entity| vec![entity]).collect(),
+            members: entities.clone().map(|entity| smallvec![entity]).collect(),
             windows: entities.map(window).collect(),
         }
     }
@@ -68,7 +91,7 @@ impl Groups {
         self.members[into].extend(moved);
     }
 
-    /// Groups the variables of one block, whose classes must be known.
+    /// Variables share cells within blocks of columns, which keeps the cost linear.
     pub(crate) fn add_variables(
         &mut self,
         lifetimes: Lifetimes<'_>,
@@ -76,48 +99,54 @@ impl Groups {
         classes: &Classes,
         budget: &Budget<'_>,
     ) -> Result<(), OutOfBudget> {
-        let block = &summaries.block;
-        let is_variable = |&id: &EntityId| block.contains(id) && classes[id] == Class::Variable;
-        let row = |entity: EntityId| entity.index() - block.0.start;
-        let mut held = Matrix::new(block.0.len(), block);
-        let mut overwritten = held.clone();
-        for entity in block.entities().filter(is_variable) {
-            block.set(held.row_mut(row(entity)), entity, true);
-            summaries.mark_interference(
-                lifetimes,
-                entity,
-                overwritten.row_mut(row(entity)),
-                budget,
-            )?;
-        }
-        let mut try_merge = |groups: &mut Groups, into: EntityId, from: EntityId| {
-            let clash = |a, b| intersect(held.row(row(a)), overwritten.row(row(b)));
-            let fits = !clash(into, from) && !clash(from, into);
-            if fits {
-                for matrix in [&mut held, &mut overwritten] {
-                    let moved = matrix.row(row(from)).to_vec();
-                    union(matrix.row_mut(row(into)), &moved);
-                }
-                groups.merge(into, from);
-            }
-            fits
+        let model = lifetimes.model;
+        let column = |entity: EntityId| {
+            model.entities[entity].column.filter(|_| classes[entity] == Class::Variable)
         };
-        for index in 0..self.copies.len() {
-            let (first, second) = self.copies[index];
-            if is_variable(&first)
-                && is_variable(&second)
-                && let Some((into, from)) = self.apart(first, second)
-            {
-                try_merge(self, into, from);
+        let mut copies = vec![vec![]; model.columns.len().div_ceil(Row::BLOCK)];
+        for &(first, second) in &self.copies {
+            let blocks = [first, second].map(|it| Some(column(it)?.index() / Row::BLOCK));
+            if let Some(block) = blocks[0].filter(|_| blocks[0] == blocks[1]) {
+                copies[block].push((first, second));
             }
         }
-        let mut open: Vec<EntityId> = vec![];
-        for entity in block.entities().filter(is_variable) {
-            budget.spend(open.len() as u64)?;
-            if self.leader[entity] == entity
-                && !open.iter().any(|&into| try_merge(self, into, entity))
-            {
-                open.push(entity);
+        for (number, block) in model.columns.raw.chunks(Row::BLOCK).enumerate() {
+            let variables = || block.iter().filter_map(|&it| Some((it, column(it)?)));
+            let empty = Row::block(&summaries.sets, number);
+            let (mut cells, mut cell_of) =
+                (Vec::with_capacity(variables().count()), vec![0; block.len()]);
+            for (entity, column) in variables() {
+                let mut cell = Cell { held: empty.clone(), overwritten: empty.clone() };
+                cell.held.insert(column);
+                let (window, marks) = (self.windows[entity], &mut cell.overwritten);
+                summaries.mark_interference(lifetimes, entity, window, marks, budget)?;
+                cell_of[column.index() % Row::BLOCK] = cells.len();
+                cells.push(cell);
+            }
+            let cell = |it| column(it).map_or(0, |column| cell_of[column.index() % Row::BLOCK]);
+            for &(first, second) in &copies[number] {
+                if let Some((into, from)) = self.apart(first, second)
+                    && Cell::merge(&mut cells, cell(into), cell(from))
+                {
+                    self.merge(into, from);
+                }
+            }
+            let mut open: Vec<(EntityId, Column, usize)> = vec![];
+            for (own, (entity, column)) in variables().enumerate() {
+                if self.leader[entity] != entity {
+                    continue;
+                }
+                let latest = &open[open.len().saturating_sub(MOST_OPEN_CELLS)..];
+                // The leaders alone rule out most cells.
+                let fit = latest.iter().find(|&&(_, leader, into)| {
+                    !cells[own].overwritten.contains(leader)
+                        && !cells[into].overwritten.contains(column)
+                        && Cell::merge(&mut cells, into, own)
+                });
+                match fit {
+                    Some(&(into, ..)) => self.merge(into, entity),
+                    None => open.push((entity, column, own)),
+                }
             }
         }
         Ok(())
@@ -178,7 +207,8 @@ impl Groups {
         if siblings.any(|sibling| self.leader[sibling.index()] == into) {
             return None;
         }
-        let mut homes: Vec<_> = self.members[from].iter().flat_map(|&id| model.homes(id)).collect();
+        let occurrences = self.members[from].iter().flat_map(|&id| model.occurrences(id));
+        let mut homes: Vec<_> = occurrences.map(|at| at.0).collect();
         homes.sort_unstable();
         homes.dedup();
         let mut gain = 0;

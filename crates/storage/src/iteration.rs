@@ -19,14 +19,14 @@ use crate::plans::Position;
 pub(crate) fn objection(
     lifetimes: Lifetimes<'_>,
     entity: EntityId,
+    window: Option<Window>,
     class: Class,
 ) -> Option<(ProductionId, RuleId)> {
     let model = lifetimes.model;
-    if !model.has_loops || matches!(class, Class::None | Class::Tree) {
+    if !model.entities[entity].meets_a_loop || matches!(class, Class::None | Class::Tree) {
         return None;
     }
-    let window = lifetimes.window(entity);
-    let here = model.inner(entity).chain(model.outer(entity)).find_map(|at| {
+    let here = model.occurrences(entity).iter().find_map(|&at| {
         let mut loops = model.contexts[at.0].loops.iter();
         let breaks = |&&(rule, iterated): &&_| {
             !survives(lifetimes, at, window, (at.0, iterated), rule, class == Class::Variable)
@@ -34,7 +34,7 @@ pub(crate) fn objection(
         Some((at.0, loops.find(breaks)?.0))
     });
     here.or_else(|| {
-        model.outer(entity).find_map(|at| {
+        model.outer(entity).iter().find_map(|&at| {
             let (context, timeline) = lifetimes.at(at.0);
             let above = model.symbols[context.lhs()].repeated_by?;
             let (start, end) = lifetimes.extent(at, window);
@@ -55,7 +55,8 @@ fn survives(
     // `None` comes before every step.
     let before = lifetimes.plans.producer(at.0, model.slot(iterated));
     let last = timeline.position(Step::Eval(rule));
-    if timeline.section(before.map_or(0, |it| it + 1)) != timeline.section(last) {
+    let leaves = |end| timeline.crossings_before(Place::LHS, end);
+    if leaves(before.map_or(0, |it| it + 1)) != leaves(last) {
         return false;
     }
     let (start, end) = extent(lifetimes, at, window);

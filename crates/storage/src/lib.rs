@@ -8,7 +8,6 @@ mod above;
 mod allocation;
 mod assign;
 mod below;
-mod bits;
 mod chart;
 mod class;
 mod comparison;
@@ -23,9 +22,11 @@ mod model;
 mod plans;
 mod program;
 mod search;
+mod sets;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod visits;
 
 use ag_analysis::Evaluation;
 
@@ -34,6 +35,7 @@ pub use crate::allocation::{
     Storage, VariableId, Window,
 };
 pub use crate::chart::Lifetime;
+use crate::class::Classified;
 pub use crate::comparison::{Comparison, PassUse, Passes, Tally, compare};
 use crate::lifetime::Lifetimes;
 pub use crate::machine::{Cell, Executed, Fault, Held, Host, Machine};
@@ -54,10 +56,12 @@ pub enum Order {
 pub fn allocate(evaluation: &Evaluation, order: Order, poll: &dyn Fn()) -> Allocation {
     let model = Model::of(evaluation);
     let textbook = Plans::new(&model, &evaluation.schedule);
-    let (plans, out_of_budget) = match order {
-        Order::Storage => search::improve(&model, &evaluation.precedence, textbook, poll),
-        Order::Textbook => (textbook, false),
+    let classified = Classified::new(Lifetimes { model: &model, plans: &textbook }, poll);
+    let (plans, classified) = match order {
+        Order::Storage => {
+            search::improve(&model, &evaluation.precedence, textbook, classified, poll)
+        }
+        Order::Textbook => (textbook, classified),
     };
-    let allocation = assign::assign(Lifetimes { model: &model, plans: &plans }, poll);
-    Allocation { out_of_budget: out_of_budget || allocation.out_of_budget, ..allocation }
+    assign::assign(Lifetimes { model: &model, plans: &plans }, classified, poll)
 }

@@ -31,6 +31,20 @@ pub(crate) struct LiveRange {
     pub(crate) steps: Range<Position>,
     /// From here on only the neighbour may still need it, and answers for its own steps.
     handed_over: Position,
+    place: Option<Place>,
+}
+
+impl LiveRange {
+    /// Whether it is this context, and not the neighbour, that answers for one of the steps.
+    #[inline]
+    pub(crate) fn answers_for(&self, position: Position, step: Step) -> bool {
+        let crosses = match step {
+            Step::Eval(_) => false,
+            Step::Visit(child, _) => self.place == Some(child),
+            Step::Leave(_) => self.place == Some(Place::LHS),
+        };
+        !crosses || position < self.handed_over
+    }
 }
 
 /// An instance that is live at a leave of its outer production: a significant one.
@@ -42,6 +56,7 @@ pub(crate) struct Spanning {
 }
 
 impl<'a> Lifetimes<'a> {
+    #[inline]
     pub(crate) fn at(self, context: ProductionId) -> (&'a Context, &'a Timeline) {
         (&self.model.contexts[context], &self.plans.timelines[context])
     }
@@ -49,11 +64,11 @@ impl<'a> Lifetimes<'a> {
     /// `None` for a local, and for an inherited attribute that no inner production reads.
     pub(crate) fn window(self, entity: EntityId) -> Option<Window> {
         let mut window = Window { first: u32::MAX, last: 0 };
-        for inner in self.model.inner(entity) {
-            let (slot, timeline) = (self.model.slot(inner), &self.plans.timelines[inner.0]);
-            for position in timeline.definition(slot).into_iter().chain(timeline.reads(slot)) {
-                let section = timeline.section(position);
-                window = Window { first: window.first.min(section), last: window.last.max(section) }
+        for &inner in self.model.inner(entity) {
+            let timeline = &self.plans.timelines[inner.0];
+            if let Some((first, last)) = timeline.touches(self.model.slot(inner)) {
+                window.first = window.first.min(timeline.section(first));
+                window.last = window.last.max(timeline.section(last));
             }
         }
         (window.last > 0).then_some(window)
@@ -62,17 +77,16 @@ impl<'a> Lifetimes<'a> {
     /// The first and last step of an outer production that touch an instance.
     pub(crate) fn extent(self, outer: SlotRef, window: Option<Window>) -> (Position, Position) {
         let (slot, timeline) = (self.model.slot(outer), &self.plans.timelines[outer.0]);
-        let visits = slot.place().zip(window).map(|(place, window)| {
-            [window.first, window.last].map(|visit| timeline.crossing(place, visit))
-        });
-        let own = timeline.definition(slot).into_iter().chain(timeline.reads(slot));
-        let all = own.chain(visits.into_iter().flatten());
-        all.fold((Position::MAX, 0), |(start, end), at| (start.min(at), end.max(at)))
+        let (start, end) = timeline.touches(slot).unwrap_or((Position::MAX, 0));
+        let Some((place, Window { first, last })) = slot.place().zip(window) else {
+            return (start, end);
+        };
+        (start.min(timeline.crossing(place, first)), end.max(timeline.crossing(place, last)))
     }
 
     /// Kastens' stack condition (section 4) fails exactly where this finds something.
     pub(crate) fn spanning(self, entity: EntityId, window: Option<Window>) -> Option<Spanning> {
-        self.model.outer(entity).find_map(|slot| {
+        self.model.outer(entity).iter().find_map(|&slot| {
             let timeline = &self.plans.timelines[slot.0];
             if timeline.crossings(Place::LHS).len() == 1 {
                 return None;
@@ -89,19 +103,21 @@ impl<'a> Lifetimes<'a> {
         window: Option<Window>,
     ) -> impl Iterator<Item = LiveRange> {
         let reach = self.reach(entity);
-        let inner = self.model.inner(entity).map(move |slot| self.live_range(slot, reach));
-        let outer = self.model.outer(entity).map(move |slot| {
-            let defines = self.model.slot(slot).definer.is_some();
-            self.live_range(slot, window.map(|w| if defines { w.last } else { w.first }))
-        });
-        inner.chain(outer).flatten()
+        self.model.occurrences(entity).iter().filter_map(move |&at| {
+            let slot = self.model.slot(at);
+            let visit = match slot.place() {
+                Some(Place::LHS) => reach,
+                _ => window.map(|it| if slot.definer.is_some() { it.last } else { it.first }),
+            };
+            self.live_range(at, visit)
+        })
     }
 
     /// The earliest visit at which an inherited attribute has its value, or the latest after which
     /// a synthesized one is read from outside.
     pub(crate) fn reach(self, entity: EntityId) -> Option<u32> {
         let kind = self.model.kind(entity)?;
-        let visits = self.model.outer(entity).filter_map(|outer| {
+        let visits = self.model.outer(entity).iter().filter_map(|&outer| {
             let (slot, timeline) = (self.model.slot(outer), &self.plans.timelines[outer.0]);
             let touch = timeline.definition(slot).or_else(|| timeline.last_read(slot))?;
             Some(timeline.crossings_before(slot.place()?, touch))
@@ -113,44 +129,22 @@ impl<'a> Lifetimes<'a> {
     }
 
     /// `visit` is the extreme one in which the neighbour needs the value, or else defines it.
+    #[inline]
     fn live_range(self, at: SlotRef, visit: Option<u32>) -> Option<LiveRange> {
         let (slot, timeline) = (self.model.slot(at), &self.plans.timelines[at.0]);
         let (definition, last_read) = (timeline.definition(slot), timeline.last_read(slot));
-        let neighbour = slot.place().zip(visit);
+        let place = slot.place();
+        let neighbour = place.zip(visit);
         if let Some(start) = definition {
             let passed = neighbour.map(|(place, visit)| timeline.crossing(place, visit));
             let steps = start + 1..last_read.max(passed)?;
             let handed_over = last_read.unwrap_or(0);
-            return Some(LiveRange { slot: at, definition, steps, handed_over });
+            return Some(LiveRange { slot: at, definition, steps, handed_over, place });
         }
         let start = match neighbour? {
             (Place::LHS, visit) => timeline.section_start(visit),
             (place, visit) => timeline.crossing(place, visit) + 1,
         };
-        Some(LiveRange { slot: at, definition, steps: start..last_read?, handed_over: 0 })
-    }
-
-    /// The steps of a range, less those for which the neighbour answers.
-    pub(crate) fn steps(self, range: &LiveRange) -> impl Iterator<Item = (Position, Step)> {
-        self.own_steps(range, range.steps.clone())
-    }
-
-    /// As [`Lifetimes::steps`], at some positions only.
-    pub(crate) fn own_steps(
-        self,
-        range: &LiveRange,
-        positions: impl Iterator<Item = Position>,
-    ) -> impl Iterator<Item = (Position, Step)> {
-        let place = self.model.slot(range.slot).place();
-        let steps = &self.plans.timelines[range.slot.0].steps;
-        let all = positions.map(|position| (position, steps[position]));
-        all.filter(move |&(position, step)| {
-            let crosses = match step {
-                Step::Eval(_) => false,
-                Step::Visit(child, _) => place == Some(child),
-                Step::Leave(_) => place == Some(Place::LHS),
-            };
-            !crosses || position < range.handed_over
-        })
+        Some(LiveRange { slot: at, definition, steps: start..last_read?, handed_over: 0, place })
     }
 }

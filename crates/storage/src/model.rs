@@ -25,6 +25,10 @@ index_vec::define_index_type! {
     /// An occurrence in one context.
     pub(crate) struct SlotId = u32;
 }
+index_vec::define_index_type! {
+    /// Numbers the entities that hold a value.
+    pub(crate) struct Column = u32;
+}
 
 pub(crate) struct Model<'g> {
     pub(crate) grammar: &'g Grammar,
@@ -32,7 +36,9 @@ pub(crate) struct Model<'g> {
     pub(crate) entities: IndexVec<EntityId, EntityInfo>,
     /// One more than the grammar's symbols: the last is the callers' left side.
     pub(crate) symbols: IndexVec<SymbolId, SymbolInfo>,
-    pub(crate) has_loops: bool,
+    pub(crate) columns: IndexVec<Column, EntityId>,
+    /// Entity after entity.
+    occurrences: Vec<SlotRef>,
 }
 
 #[derive(Default, Clone)]
@@ -45,8 +51,19 @@ pub(crate) struct SymbolInfo {
 
 pub(crate) struct EntityInfo {
     pub(crate) entity: Entity,
-    pub(crate) has_value: bool,
+    pub(crate) column: Option<Column>,
     pub(crate) pin: Option<Pin>,
+    /// Whether it occurs in a production with a loop, or below one.
+    pub(crate) meets_a_loop: bool,
+    /// Where its inner occurrences begin, where the outer ones begin, and where those end.
+    bounds: [u32; 3],
+}
+
+impl EntityInfo {
+    #[inline]
+    pub(crate) fn has_value(&self) -> bool {
+        self.column.is_some()
+    }
 }
 
 /// Why a value stays in the tree under any plan.
@@ -71,6 +88,8 @@ pub(crate) struct Context {
     bases: Vec<usize>,
     pub(crate) slots: IndexVec<SlotId, Slot>,
     pub(crate) rules: IndexVec<RuleId, Computation>,
+    /// What each rule defines, apart from the rules because plans are scanned for this alone.
+    results: IndexVec<RuleId, Results>,
     /// How many of the rules are the grammar's own.
     pub(crate) own_rules: usize,
     /// Orderings whose second part is an input, so that no rule can wait for the first.
@@ -81,8 +100,19 @@ pub(crate) struct Context {
     pub(crate) loops: Vec<(RuleId, SlotId)>,
 }
 
+/// The values that a rule defines.
+#[derive(Clone, Copy)]
+enum Results {
+    None,
+    One(Column),
+    Several,
+}
+
 pub(crate) struct Slot {
     pub(crate) entity: EntityId,
+    pub(crate) column: Option<Column>,
+    /// The next slot of this entity in the context, or after the last the first.
+    namesake: SlotId,
     pub(crate) occurrence: Occurrence,
     /// `None` for an input.
     pub(crate) definer: Option<RuleId>,
@@ -125,18 +155,19 @@ pub(crate) type Gate = (SlotId, SlotId);
 impl<'g> Model<'g> {
     pub(crate) fn of(evaluation: &'g Evaluation) -> Model<'g> {
         let grammar: &Grammar = &evaluation.grammar;
-        let attributes = grammar.attributes.iter_enumerated().map(|(id, attribute)| EntityInfo {
-            entity: Entity::Attribute(id),
-            has_value: attribute.has_value,
-            pin: evaluation.on_cycle[id].then_some(Pin::OnCycle),
-        });
+        let locals: usize = grammar.productions.iter().map(|it| it.locals.len()).sum();
         let mut model = Model {
             grammar,
             contexts: IndexVec::with_capacity(grammar.productions.len() + 1),
-            entities: attributes.collect(),
+            entities: IndexVec::with_capacity(grammar.attributes.len() + locals),
             symbols: index_vec![SymbolInfo::default(); grammar.symbols.len() + 1],
-            has_loops: false,
+            columns: IndexVec::new(),
+            occurrences: vec![],
         };
+        for (id, attribute) in grammar.attributes.iter_enumerated() {
+            let pin = evaluation.on_cycle[id].then_some(Pin::OnCycle);
+            model.add_entity(Entity::Attribute(id), attribute.has_value, pin);
+        }
         let deferred = evaluation.deferred.iter().map(|it| (it.production, it.first)).collect();
         for (id, production) in grammar.productions.iter_enumerated() {
             model.add_production(id, production, &deferred);
@@ -153,7 +184,40 @@ impl<'g> Model<'g> {
         for symbol in grammar.symbols.indices().filter(|&symbol| called[symbol]) {
             model.add_boundary(Origin::Caller, vec![grammar.symbols.next_idx(), symbol]);
         }
+        model.list_occurrences();
         model
+    }
+
+    fn add_entity(&mut self, entity: Entity, has_value: bool, pin: Option<Pin>) -> EntityId {
+        let column = has_value.then(|| self.columns.push(self.entities.next_idx()));
+        self.entities.push(EntityInfo { entity, column, pin, meets_a_loop: false, bounds: [0; 3] })
+    }
+
+    fn list_occurrences(&mut self) {
+        let Model { grammar, contexts, entities, symbols, occurrences: all, .. } = self;
+        all.reserve_exact(contexts.iter().map(|context| context.slots.len()).sum());
+        for info in &mut *entities {
+            let (start, mut middle) = (all.len(), all.len());
+            match info.entity {
+                Entity::Local(id, local) => all.push((id, contexts[id].local(local))),
+                Entity::Attribute(id) => {
+                    let (symbol, index) =
+                        (grammar.attributes[id].symbol, grammar.attributes[id].index);
+                    let SymbolInfo { productions, parents, .. } = &symbols[symbol];
+                    all.extend(productions.iter().map(|&id| (id, SlotId::new(index))));
+                    middle = all.len();
+                    all.extend(parents.iter().map(|&(id, place)| {
+                        (id, SlotId::new(contexts[id].bases[place.index()] + index))
+                    }));
+                }
+            }
+            info.bounds = [start, middle, all.len()].map(|bound| bound as u32);
+        }
+        for context in contexts {
+            if !context.loops.is_empty() || symbols[context.lhs()].repeated_by.is_some() {
+                context.slots.iter().for_each(|it| entities[it.entity].meets_a_loop = true);
+            }
+        }
     }
 
     fn add_production(
@@ -164,22 +228,21 @@ impl<'g> Model<'g> {
     ) {
         let grammar = self.grammar;
         let symbols = production.places().map(|(_, symbol)| symbol).collect();
-        let mut context = self.context(Origin::Production, symbols);
+        let mut context = self.context(Origin::Production, symbols, production.locals.len());
         for (local, info) in production.locals.iter_enumerated() {
-            let entity = Entity::Local(id, local);
-            let entity =
-                self.entities.push(EntityInfo { entity, has_value: info.has_value, pin: None });
-            context.add_slot(entity, Occurrence::Local(local));
+            let entity = self.add_entity(Entity::Local(id, local), info.has_value, None);
+            context.add_slot(entity, self.entities[entity].column, Occurrence::Local(local));
         }
         context.rules.reserve(production.rules.len());
         for rule in &production.rules {
-            let slot = |occurrence: &Occurrence| context.slot(grammar, *occurrence);
-            let computation = Computation {
-                defines: rule.defines.iter().map(slot).collect(),
-                uses: rule.uses.iter().map(slot).collect(),
-                waits: rule.uses.iter().chain(&rule.after).map(slot).collect(),
-                is_copy: rule.is_copy,
-            };
+            let mut computation = Computation { is_copy: rule.is_copy, ..Computation::default() };
+            rule.defines.iter().for_each(|&it| computation.defines.push(context.slot(grammar, it)));
+            for &used in &rule.uses {
+                let slot = context.slot(grammar, used);
+                computation.uses.push(slot);
+                computation.waits.push(slot);
+            }
+            rule.after.iter().for_each(|&it| computation.waits.push(context.slot(grammar, it)));
             context.add_rule(computation);
         }
         context.own_rules = context.rules.len();
@@ -213,7 +276,6 @@ impl<'g> Model<'g> {
             .iter_enumerated()
             .filter_map(|(id, it)| Some((id, (id, it.loops.first()?.0))));
         let mut pending: Vec<_> = loops.collect();
-        self.has_loops = !pending.is_empty();
         while let Some((id, closing_rule)) = pending.pop() {
             for (_, child) in self.contexts[id].children() {
                 let symbol = &mut self.symbols[child];
@@ -227,7 +289,7 @@ impl<'g> Model<'g> {
 
     /// A context that reads each input and defines each output by a rule of its own.
     fn add_boundary(&mut self, origin: Origin, symbols: Vec<SymbolId>) {
-        let mut context = self.context(origin, symbols);
+        let mut context = self.context(origin, symbols, 0);
         for slot in context.slots.indices() {
             let mut rule = Computation::default();
             if self.grammar.is_output(context.slots[slot].occurrence) {
@@ -241,14 +303,15 @@ impl<'g> Model<'g> {
         self.add_context(context);
     }
 
-    fn context(&self, origin: Origin, symbols: Vec<SymbolId>) -> Context {
-        let size = symbols.iter().map(|&symbol| self.attributes(symbol).len()).sum();
+    fn context(&self, origin: Origin, symbols: Vec<SymbolId>, locals: usize) -> Context {
+        let size: usize = symbols.iter().map(|&symbol| self.attributes(symbol).len()).sum();
         let mut context = Context {
             origin,
             symbols: vec![],
             bases: vec![0],
-            slots: IndexVec::with_capacity(size),
+            slots: IndexVec::with_capacity(size + locals),
             rules: IndexVec::new(),
+            results: IndexVec::new(),
             own_rules: 0,
             gates: vec![],
             computed: vec![],
@@ -257,25 +320,44 @@ impl<'g> Model<'g> {
         for (place, &symbol) in symbols.iter().enumerate() {
             for &attribute in self.attributes(symbol) {
                 let occurrence = Occurrence::Attribute(Place(place as u32), attribute);
-                context.add_slot(EntityId::new(attribute.index()), occurrence);
+                let entity = EntityId::new(attribute.index());
+                context.add_slot(entity, self.entities[entity].column, occurrence);
             }
             context.bases.push(context.slots.len());
         }
         Context { symbols, ..context }
     }
 
-    fn add_context(&mut self, context: Context) {
+    fn add_context(&mut self, mut context: Context) {
         let id = self.contexts.next_idx();
         self.symbols[context.lhs()].productions.push(id);
-        for (place, symbol) in context.children() {
-            self.symbols[symbol].parents.push((id, place));
+        for child in 0..context.symbols.len() - 1 {
+            let (place, symbol) = (Place::child(child), context.symbols[child + 1]);
+            let parents = &mut self.symbols[symbol].parents;
+            let sibling = parents.last().filter(|parent| parent.0 == id).map(|parent| parent.1);
+            if let Some(earlier) = sibling.or((symbol == context.lhs()).then_some(Place::LHS)) {
+                for (earlier, own) in context.slots_at(earlier).zip(context.slots_at(place)) {
+                    let first = std::mem::replace(&mut context.slots[earlier].namesake, own);
+                    context.slots[own].namesake = first;
+                }
+            }
+            parents.push((id, place));
         }
+        let results = context.rules.iter().map(|rule| {
+            let mut columns = rule.defines.iter().filter_map(|&slot| context.slots[slot].column);
+            match (columns.next(), columns.next()) {
+                (None, _) => Results::None,
+                (Some(column), None) => Results::One(column),
+                _ => Results::Several,
+            }
+        });
+        context.results = results.collect();
         self.contexts.push(context);
     }
 
     /// The number of occurrences.
     pub(crate) fn size(&self) -> u64 {
-        self.contexts.iter().map(|context| context.slots.len() as u64).sum()
+        self.occurrences.len() as u64
     }
 
     pub(crate) fn attributes(&self, symbol: SymbolId) -> &'g [AttributeId] {
@@ -290,39 +372,38 @@ impl<'g> Model<'g> {
         self.attribute(entity).map(|attribute| attribute.kind)
     }
 
+    #[inline]
     pub(crate) fn slot(&self, (context, slot): SlotRef) -> &Slot {
         &self.contexts[context].slots[slot]
     }
 
+    /// The inner ones, then the outer ones.
+    #[inline]
+    pub(crate) fn occurrences(&self, entity: EntityId) -> &[SlotRef] {
+        self.between(entity, 0, 2)
+    }
+
     /// An attribute's occurrences on left sides.
-    pub(crate) fn inner(&self, entity: EntityId) -> impl Iterator<Item = SlotRef> {
-        let (contexts, index) = match self.attribute(entity) {
-            Some(attribute) => (&self.symbols[attribute.symbol].productions[..], attribute.index),
-            None => (&[][..], 0),
-        };
-        contexts.iter().map(move |&context| (context, SlotId::new(index)))
+    #[inline]
+    pub(crate) fn inner(&self, entity: EntityId) -> &[SlotRef] {
+        self.between(entity, 0, 1)
     }
 
     /// An attribute's occurrences on right sides, or a local's only one.
-    pub(crate) fn outer(&self, entity: EntityId) -> impl Iterator<Item = SlotRef> {
-        let (parents, index, local) = match self.entities[entity].entity {
-            Entity::Attribute(attribute) => {
-                let attribute = &self.grammar.attributes[attribute];
-                (&self.symbols[attribute.symbol].parents[..], attribute.index, None)
-            }
-            Entity::Local(context, local) => {
-                (&[][..], 0, Some((context, self.contexts[context].local(local))))
-            }
-        };
-        let at = move |&(context, place): &(ProductionId, Place)| {
-            (context, SlotId::new(self.contexts[context].bases[place.index()] + index))
-        };
-        parents.iter().map(at).chain(local)
+    #[inline]
+    pub(crate) fn outer(&self, entity: EntityId) -> &[SlotRef] {
+        self.between(entity, 1, 2)
+    }
+
+    #[inline]
+    fn between(&self, entity: EntityId, from: usize, to: usize) -> &[SlotRef] {
+        let bounds = &self.entities[entity].bounds;
+        &self.occurrences[bounds[from] as usize..bounds[to] as usize]
     }
 
     /// The contexts in which an entity occurs, in order.
-    pub(crate) fn homes(&self, entity: EntityId) -> Vec<ProductionId> {
-        let mut homes: Vec<_> = self.inner(entity).chain(self.outer(entity)).map(|s| s.0).collect();
+    pub(crate) fn homes(&self, entity: EntityId) -> SmallVec<[ProductionId; 16]> {
+        let mut homes: SmallVec<_> = self.occurrences(entity).iter().map(|at| at.0).collect();
         homes.sort_unstable();
         homes.dedup();
         homes
@@ -360,6 +441,37 @@ impl Context {
         }
     }
 
+    /// A slot, and the others of its entity.
+    #[inline]
+    pub(crate) fn namesakes(&self, slot: SlotId) -> impl Iterator<Item = SlotId> {
+        let next = move |&it: &SlotId| Some(self.slots[it].namesake).filter(|&it| it != slot);
+        std::iter::successors(Some(slot), next)
+    }
+
+    /// The values that a rule defines.
+    #[inline]
+    pub(crate) fn for_each_result(&self, rule: RuleId, mut each: impl FnMut(Column)) {
+        match self.results[rule] {
+            Results::None => {}
+            Results::One(column) => each(column),
+            Results::Several => {
+                let slots = self.rules[rule].defines.iter();
+                slots.filter_map(|&slot| self.slots[slot].column).for_each(each);
+            }
+        }
+    }
+
+    /// What the rule that defines a value defines besides.
+    #[inline]
+    pub(crate) fn for_each_defined_with(&self, own: SlotId, each: impl FnMut(Column)) {
+        if let Some(rule) = self.slots[own].definer
+            && matches!(self.results[rule], Results::Several)
+        {
+            let others = self.rules[rule].defines.iter().filter(|&&slot| slot != own);
+            others.filter_map(|&slot| self.slots[slot].column).for_each(each);
+        }
+    }
+
     fn local(&self, local: LocalId) -> SlotId {
         SlotId::new(self.bases[self.symbols.len()] + local.index())
     }
@@ -373,9 +485,9 @@ impl Context {
         }
     }
 
-    fn add_slot(&mut self, entity: EntityId, occurrence: Occurrence) {
-        let (readers, waiters) = Default::default();
-        self.slots.push(Slot { entity, occurrence, definer: None, readers, waiters });
+    fn add_slot(&mut self, entity: EntityId, column: Option<Column>, occurrence: Occurrence) {
+        let (namesake, (definer, readers, waiters)) = (self.slots.next_idx(), Default::default());
+        self.slots.push(Slot { entity, column, namesake, occurrence, definer, readers, waiters });
     }
 
     fn add_rule(&mut self, rule: Computation) {

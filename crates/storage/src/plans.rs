@@ -1,5 +1,7 @@
 //! A schedule in the form that answers "when?" in constant time.
 
+use std::ops::Range;
+
 use ag_analysis::{Schedule, Step, Visit};
 use ag_grammar::{AttributeId, Kind, Occurrence, Place, ProductionId, RuleId, SymbolId};
 use index_vec::{IndexVec, index_vec};
@@ -20,7 +22,9 @@ pub(crate) struct Plans {
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Timeline {
     pub(crate) steps: Vec<Step>,
-    rule_at: IndexVec<RuleId, Position>,
+    rule_at: IndexVec<RuleId, u32>,
+    /// For each step, the visit of the left side in which it runs.
+    sections: Vec<u32>,
     /// The steps at which control passes to each place's neighbour, place after place.
     crossings: SmallVec<[Position; 8]>,
     starts: SmallVec<[usize; 6]>,
@@ -30,33 +34,57 @@ impl Timeline {
     /// Numbers the visits and leaves afresh.
     pub(crate) fn new(context: &Context, mut steps: Vec<Step>) -> Timeline {
         let mut starts: SmallVec<_> = smallvec::smallvec![0; context.symbols.len() + 1];
+        let counts = &mut starts[1..];
         for step in &mut steps {
             let (place, number) = match step {
                 Step::Eval(_) => continue,
                 Step::Visit(place, number) => (*place, number),
                 Step::Leave(number) => (Place::LHS, number),
             };
-            starts[place.index() + 1] += 1;
-            *number = starts[place.index() + 1] as u32;
+            counts[place.index()] += 1;
+            *number = counts[place.index()] as u32;
         }
-        for place in 1..starts.len() {
-            starts[place] += starts[place - 1];
+        for place in 1..counts.len() {
+            counts[place] += counts[place - 1];
         }
-        let mut crossings: SmallVec<_> = smallvec::smallvec![0; starts[starts.len() - 1]];
-        let mut rule_at = index_vec![0; context.rules.len()];
-        for (position, step) in steps.iter().enumerate() {
+        let mut timeline = Timeline {
+            rule_at: index_vec![0; context.rules.len()],
+            sections: vec![1; steps.len()],
+            crossings: smallvec::smallvec![0; starts[starts.len() - 1]],
+            starts,
+            steps,
+        };
+        timeline.index(0..timeline.steps.len());
+        timeline
+    }
+
+    /// Puts the steps from `start` on into another order, in which each place's crossings keep theirs.
+    pub(crate) fn rearrange(&mut self, start: Position, steps: &[Step]) {
+        self.steps[start..][..steps.len()].copy_from_slice(steps);
+        self.index(start..start + steps.len());
+    }
+
+    fn index(&mut self, range: Range<Position>) {
+        let mut section = self.sections[range.start];
+        let (crossings, starts) = (&mut self.crossings[..], &self.starts[..]);
+        let steps = self.steps[range.clone()].iter().zip(&mut self.sections[range.clone()]);
+        for ((step, own_section), position) in steps.zip(range) {
+            *own_section = section;
             match *step {
-                Step::Eval(rule) => rule_at[rule] = position,
+                Step::Eval(rule) => self.rule_at[rule] = position as u32,
                 Step::Visit(place, number) => {
                     crossings[starts[place.index()] + number as usize - 1] = position;
                 }
-                Step::Leave(number) => crossings[number as usize - 1] = position,
+                Step::Leave(number) => {
+                    crossings[number as usize - 1] = position;
+                    section += 1;
+                }
             }
         }
-        Timeline { steps, rule_at, crossings, starts }
     }
 
     /// The visits to a child, or for the left side the leaves.
+    #[inline]
     pub(crate) fn crossings(&self, place: Place) -> &[Position] {
         &self.crossings[self.starts[place.index()]..self.starts[place.index() + 1]]
     }
@@ -66,45 +94,63 @@ impl Timeline {
         &self.crossings
     }
 
+    #[inline]
     pub(crate) fn crossing(&self, place: Place, visit: u32) -> Position {
-        self.crossings(place)[visit as usize - 1]
+        debug_assert!((1..=self.crossings(place).len()).contains(&(visit as usize)));
+        self.crossings[self.starts[place.index()] + visit as usize - 1]
     }
 
+    #[inline]
     pub(crate) fn crossings_before(&self, place: Place, position: Position) -> u32 {
         self.crossings(place).partition_point(|&crossing| crossing < position) as u32
     }
 
+    #[inline]
     pub(crate) fn leave(&self, visit: u32) -> Position {
         self.crossing(Place::LHS, visit)
     }
 
     /// The visit of the left side in which a step runs.
+    #[inline]
     pub(crate) fn section(&self, position: Position) -> u32 {
-        self.crossings_before(Place::LHS, position) + 1
+        self.sections[position]
     }
 
+    #[inline]
     pub(crate) fn section_start(&self, visit: u32) -> Position {
         if visit == 1 { 0 } else { self.leave(visit - 1) + 1 }
     }
 
+    #[inline]
     pub(crate) fn position(&self, step: Step) -> Position {
         match step {
-            Step::Eval(rule) => self.rule_at[rule],
+            Step::Eval(rule) => self.rule_at[rule] as Position,
             Step::Visit(place, visit) => self.crossing(place, visit),
             Step::Leave(visit) => self.leave(visit),
         }
     }
 
+    #[inline]
     pub(crate) fn definition(&self, slot: &Slot) -> Option<Position> {
-        slot.definer.map(|rule| self.rule_at[rule])
+        slot.definer.map(|rule| self.rule_at[rule] as Position)
     }
 
     pub(crate) fn reads(&self, slot: &Slot) -> impl Iterator<Item = Position> {
-        slot.readers.iter().map(|&rule| self.rule_at[rule])
+        slot.readers.iter().map(|&rule| self.rule_at[rule] as Position)
     }
 
+    #[inline]
     pub(crate) fn last_read(&self, slot: &Slot) -> Option<Position> {
-        self.reads(slot).max()
+        self.reads(slot).reduce(Position::max)
+    }
+
+    /// The first and last rule that define or read a slot.
+    #[inline]
+    pub(crate) fn touches(&self, slot: &Slot) -> Option<(Position, Position)> {
+        let none = (Position::MAX, 0);
+        let defined = self.definition(slot).map_or(none, |at| (at, at));
+        let all = self.reads(slot).fold(defined, |(first, last), at| (first.min(at), last.max(at)));
+        (all != none).then_some(all)
     }
 }
 
@@ -165,7 +211,9 @@ impl Plans {
                     Occurrence::Local(_) => plan.len() - 1,
                 };
                 let waiters = slot.waiters.iter().filter(|rule| rule.index() < context.own_rules);
-                let needed = waiters.map(|&rule| timeline.rule_at[rule]).fold(due, Position::min);
+                let needed = waiters
+                    .map(|&rule| timeline.position(Step::Eval(rule)))
+                    .fold(due, Position::min);
                 (2 * needed, Step::Eval(id))
             });
         let own = plan.iter().enumerate().map(|(position, &step)| (2 * position + 1, step));

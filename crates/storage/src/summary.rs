@@ -5,54 +5,32 @@
 //! Only definitions destroy a value, so only they are recorded. A second summary says the same of
 //! the rest of the tree between two visits to an X. Subtrees and contexts are chosen independently,
 //! so a step of a live range that can define the attribute does so in some tree: the test is exact,
-//! where Kastens' lifetime grammar is only safe. Each summary is a closure over the visits, on one
-//! bit per entity.
+//! where Kastens' lifetime grammar is only safe.
+//!
+//! Each summary is a closure over the visits. Those that lead to one another have one set, and the
+//! sets share their equal parts, so the cost is near linear unless a vast grammar without recursion
+//! makes them all differ widely. Past the budget, a visit is taken to define everything.
 
-use ag_analysis::{Budget, OutOfBudget, Step};
-use ag_grammar::{Place, ProductionId, SymbolId};
-use index_vec::IndexVec;
+use std::ops::Range;
+
+use ag_analysis::{Budget, Components, OutOfBudget, Step};
+use ag_grammar::ProductionId;
 
 use crate::Window;
-use crate::bits::{Block, Matrix, union};
 use crate::lifetime::{Lifetimes, LiveRange};
-use crate::model::{Context, EntityId};
-use crate::plans::{Plans, Position};
-
-/// Numbers the pairs of a symbol and one of its visits.
-#[derive(Clone, PartialEq, Eq)]
-pub(crate) struct VisitIndex(IndexVec<SymbolId, usize>);
-
-impl VisitIndex {
-    pub(crate) fn new(plans: &Plans) -> VisitIndex {
-        let ends = plans.visits.iter().scan(0, |end, &visits| {
-            *end += visits as usize;
-            Some(*end)
-        });
-        VisitIndex([0].into_iter().chain(ends).collect())
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.0.raw[self.0.len() - 1]
-    }
-
-    /// A visit that the search added since counts as the last: good enough for its estimates.
-    pub(crate) fn of(&self, symbol: SymbolId, visit: u32) -> usize {
-        (self.0[symbol] + visit as usize).min(self.0[symbol + 1]) - 1
-    }
-
-    pub(crate) fn at(&self, context: &Context, place: Place, visit: u32) -> usize {
-        self.of(context.symbols[place.index()], visit)
-    }
-}
+use crate::model::{Column, Context, EntityId};
+use crate::plans::Position;
+use crate::sets::{Row, Set, Sets, Union};
+use crate::visits::Calls;
 
 #[derive(Clone)]
 pub(crate) struct Summaries {
-    pub(crate) block: Block,
-    index: VisitIndex,
+    pub(crate) calls: Calls,
+    pub(crate) sets: Sets,
     /// What each visit may define.
-    during: Matrix,
+    during: Vec<Set>,
     /// What may be defined after each visit and before the next to the same node.
-    after: Matrix,
+    after: Vec<Set>,
 }
 
 /// `culprit` may define another instance while the one of `range` is live.
@@ -63,97 +41,109 @@ pub(crate) struct Clash {
 }
 
 impl Summaries {
-    pub(crate) fn new(lifetimes: Lifetimes<'_>, block: Block) -> Summaries {
-        let index = VisitIndex::new(lifetimes.plans);
-        let empty = Matrix::new(index.len(), &block);
-        let mut summaries = Summaries { block, index, during: empty.clone(), after: empty };
-        summaries.summarize_visits(lifetimes);
-        summaries.summarize_gaps(lifetimes);
+    pub(crate) fn new(lifetimes: Lifetimes<'_>, budget: &Budget<'_>) -> Summaries {
+        let calls = Calls::new(lifetimes);
+        let empty = vec![Set::EMPTY; calls.index.len()];
+        let sets = Sets::new(lifetimes.model.columns.len());
+        let mut summaries = Summaries { calls, sets, during: empty.clone(), after: empty };
+        let mut union = Union::new(&summaries.sets);
+        summaries.summarize_visits(lifetimes, &mut union, budget);
+        summaries.summarize_gaps(lifetimes, &mut union, budget);
         summaries
     }
 
-    fn summarize_visits(&mut self, lifetimes: Lifetimes<'_>) {
-        let mut calls = vec![];
-        for (context, timeline) in lifetimes.model.contexts.iter().zip(&lifetimes.plans.timelines) {
-            let mut row = self.index.of(context.lhs(), 1);
-            for &step in &timeline.steps {
-                match step {
-                    Step::Eval(rule) => {
-                        for &slot in &context.rules[rule].defines {
-                            let entity = context.slots[slot].entity;
-                            self.block.set(self.during.row_mut(row), entity, true);
-                        }
-                    }
-                    Step::Visit(place, visit) => {
-                        calls.push((row, self.index.at(context, place, visit)));
-                    }
-                    Step::Leave(_) => row += 1,
+    fn summarize_visits(&mut self, lifetimes: Lifetimes<'_>, union: &mut Union, budget: &Budget) {
+        for members in self.calls.components.last_to_first() {
+            for &node in members {
+                for (id, steps) in self.calls.index.sections(lifetimes, node as usize) {
+                    self.gather(lifetimes, id, steps, union, budget);
                 }
             }
+            let set = union.finish(&mut self.sets, budget);
+            members.iter().for_each(|&node| self.during[node as usize] = set);
         }
-        self.during.close(&calls);
     }
 
-    fn summarize_gaps(&mut self, lifetimes: Lifetimes<'_>) {
-        let mut returns = vec![];
-        for (context, timeline) in lifetimes.model.contexts.iter().zip(&lifetimes.plans.timelines) {
-            for (place, symbol) in context.children() {
-                for (pair, visit) in timeline.crossings(place).windows(2).zip(1..) {
-                    let gap = self.index.of(symbol, visit);
-                    for &step in &timeline.steps[pair[0] + 1..pair[1]] {
-                        let row = self.after.row_mut(gap);
-                        match step {
-                            Step::Eval(rule) => {
-                                for &slot in &context.rules[rule].defines {
-                                    self.block.set(row, context.slots[slot].entity, true);
-                                }
-                            }
-                            Step::Visit(other, visit) => {
-                                union(row, self.during.row(self.index.at(context, other, visit)));
-                            }
-                            Step::Leave(visit) => {
-                                returns.push((gap, self.index.of(context.lhs(), visit)));
-                            }
-                        }
-                    }
+    fn summarize_gaps(&mut self, lifetimes: Lifetimes<'_>, union: &mut Union, budget: &Budget) {
+        let index = &self.calls.index;
+        let returns = Components::new(index.len(), |node, above| {
+            for (id, steps) in index.gaps(lifetimes, node) {
+                let (context, timeline) = lifetimes.at(id);
+                let leaves = timeline.section(steps.start)..timeline.section(steps.end);
+                above.extend(leaves.map(|visit| index.of(context.lhs(), visit)));
+            }
+        });
+        for members in returns.last_to_first() {
+            for &node in members {
+                for (id, steps) in index.gaps(lifetimes, node as usize) {
+                    self.gather(lifetimes, id, steps, union, budget);
                 }
             }
+            let set = union.finish(&mut self.sets, budget);
+            members.iter().for_each(|&node| self.after[node as usize] = set);
         }
-        returns.reverse();
-        self.after.close(&returns);
     }
 
-    /// What a visit or a leave may define.
-    fn row(&self, context: &Context, step: Step) -> Option<&[u64]> {
+    /// Adds what some steps may define, as far as that is known yet.
+    fn gather(
+        &self,
+        lifetimes: Lifetimes<'_>,
+        id: ProductionId,
+        steps: Range<Position>,
+        union: &mut Union,
+        budget: &Budget<'_>,
+    ) {
+        let (context, timeline) = lifetimes.at(id);
+        if budget.spend(steps.len() as u64).is_err() {
+            return union.add(Set::UNKNOWN);
+        }
+        for &step in &timeline.steps[steps] {
+            match step {
+                Step::Eval(rule) => context.for_each_result(rule, |column| union.insert(column)),
+                _ => union.add(self.beyond(context, step)),
+            }
+        }
+    }
+
+    /// What the neighbours may define during a step.
+    #[inline]
+    fn beyond(&self, context: &Context, step: Step) -> Set {
+        let index = &self.calls.index;
         match step {
-            Step::Eval(_) => None,
-            Step::Visit(place, visit) => {
-                Some(self.during.row(self.index.at(context, place, visit)))
-            }
-            Step::Leave(visit) => Some(self.after.row(self.index.of(context.lhs(), visit))),
+            Step::Eval(_) => Set::EMPTY,
+            Step::Visit(place, visit) => self.during[index.at(context, place, visit)],
+            Step::Leave(visit) => self.after[index.of(context.lhs(), visit)],
         }
     }
 
-    pub(crate) fn may_define(&self, context: &Context, step: Step, entity: EntityId) -> bool {
-        if let Step::Eval(rule) = step {
-            let defines = &context.rules[rule].defines;
-            return defines.iter().any(|&slot| context.slots[slot].entity == entity);
-        }
-        self.row(context, step).is_some_and(|row| self.block.get(row, entity))
+    /// Whether the budget sufficed to say what a step may define.
+    pub(crate) fn knows(&self, context: &Context, step: Step) -> bool {
+        self.beyond(context, step) != Set::UNKNOWN
     }
 
-    /// `None` if no tree has two live instances of the entity, which must be in the block.
+    #[inline]
+    pub(crate) fn may_define(&self, context: &Context, step: Step, column: Column) -> bool {
+        let Step::Eval(rule) = step else {
+            return self.sets.contains(self.beyond(context, step), column);
+        };
+        let mut defines = false;
+        context.for_each_result(rule, |result| defines |= result == column);
+        defines
+    }
+
+    /// `None` if no tree has two live instances of the entity, which must hold a value.
     pub(crate) fn clash(
         &self,
         lifetimes: Lifetimes<'_>,
         entity: EntityId,
         window: Option<Window>,
     ) -> Option<Clash> {
+        let column = lifetimes.model.entities[entity].column?;
         lifetimes.live_ranges(entity, window).find_map(|range| {
-            let context = &lifetimes.model.contexts[range.slot.0];
-            let twin = defined_with(context, &range).any(|other| other == entity);
+            let (context, mut twin) = (&lifetimes.model.contexts[range.slot.0], false);
+            context.for_each_defined_with(range.slot.1, |other| twin |= other == column);
             let culprit = range.definition.filter(|_| twin);
-            let culprit = culprit.or_else(|| self.first_definition(lifetimes, &range, entity))?;
+            let culprit = culprit.or_else(|| self.first_definition(lifetimes, &range, column))?;
             Some(Clash { range, culprit })
         })
     }
@@ -163,40 +153,50 @@ impl Summaries {
         &self,
         lifetimes: Lifetimes<'_>,
         range: &LiveRange,
-        entity: EntityId,
+        column: Column,
     ) -> Option<Position> {
         let (context, timeline) = lifetimes.at(range.slot.0);
-        let defines = |&(_, step): &(_, Step)| self.may_define(context, step, entity);
+        let defines = |&position: &Position| {
+            let step = timeline.steps[position];
+            range.answers_for(position, step) && self.may_define(context, step, column)
+        };
         if range.steps.len() <= timeline.all_crossings().len() + context.symbols.len() {
-            return Some(lifetimes.steps(range).find(defines)?.0);
+            return range.steps.clone().find(defines);
         }
         // A long range holds mostly rules, of which only those for the entity itself matter.
-        let slots = context.slots_of(lifetimes.model, entity);
-        let rules = slots.iter().filter_map(|&slot| timeline.definition(&context.slots[slot]));
-        let positions = rules.chain(timeline.all_crossings().iter().copied());
-        let steps = lifetimes.own_steps(range, positions.filter(|it| range.steps.contains(it)));
-        steps.filter(defines).map(|step| step.0).min()
+        let mut rest = range.steps.clone();
+        for slot in context.namesakes(range.slot.1) {
+            let definition = timeline.definition(&context.slots[slot]);
+            rest.end = definition.filter(|it| rest.contains(it)).unwrap_or(rest.end);
+        }
+        for crossing in timeline.all_crossings() {
+            if rest.contains(crossing) && defines(crossing) {
+                rest.end = *crossing;
+            }
+        }
+        (rest.end < range.steps.end).then_some(rest.end)
     }
 
-    /// Marks everything in the block that some tree defines while the entity is live.
+    /// Marks everything that some tree defines while the entity is live.
     pub(crate) fn mark_interference(
         &self,
         lifetimes: Lifetimes<'_>,
         entity: EntityId,
-        marks: &mut [u64],
+        window: Option<Window>,
+        marks: &mut Row,
         budget: &Budget<'_>,
     ) -> Result<(), OutOfBudget> {
-        for range in lifetimes.live_ranges(entity, lifetimes.window(entity)) {
+        for range in lifetimes.live_ranges(entity, window) {
             budget.spend(range.steps.len() as u64)?;
-            let context = &lifetimes.model.contexts[range.slot.0];
-            defined_with(context, &range).for_each(|other| self.block.set(marks, other, true));
-            for (_, step) in lifetimes.steps(&range) {
-                if let Step::Eval(rule) = step {
-                    for &slot in &context.rules[rule].defines {
-                        self.block.set(marks, context.slots[slot].entity, true);
+            let (context, timeline) = lifetimes.at(range.slot.0);
+            context.for_each_defined_with(range.slot.1, |other| marks.insert(other));
+            for position in range.steps.clone() {
+                match timeline.steps[position] {
+                    Step::Eval(rule) => context.for_each_result(rule, |it| marks.insert(it)),
+                    step if range.answers_for(position, step) => {
+                        marks.add(&self.sets, self.beyond(context, step));
                     }
-                } else if let Some(row) = self.row(context, step) {
-                    union(marks, row);
+                    _ => {}
                 }
             }
         }
@@ -210,28 +210,23 @@ impl Summaries {
         old: &Summaries,
         lifetimes: Lifetimes<'_>,
         changed: &[ProductionId],
-    ) -> (Vec<u64>, Vec<u64>) {
-        let same_visits = self.index == old.index;
-        let mut different = vec![if same_visits { 0 } else { u64::MAX }; self.block.words()];
-        if same_visits {
-            self.during.mark_differences(&old.during, &mut different);
-            self.after.mark_differences(&old.after, &mut different);
+    ) -> (Row, Row) {
+        let index = &self.calls.index;
+        let (mut different, mut below) = (Row::whole(&self.sets), Row::whole(&self.sets));
+        if *index == old.calls.index {
+            let pairs = self.during.iter().zip(&old.during);
+            for (&new, &was) in pairs.chain(self.after.iter().zip(&old.after)) {
+                different.add_difference((&self.sets, new), (&old.sets, was));
+            }
+        } else {
+            different.add(&self.sets, Set::UNKNOWN);
         }
-        let mut below = vec![0; self.block.words()];
         for &context in changed {
             let lhs = lifetimes.model.contexts[context].lhs();
             for visit in 1..=lifetimes.plans.visits[lhs] {
-                union(&mut below, self.during.row(self.index.of(lhs, visit)));
+                below.add(&self.sets, self.during[index.of(lhs, visit)]);
             }
         }
         (different, below)
     }
-}
-
-/// What the rule that defines a live instance defines besides.
-fn defined_with(context: &Context, range: &LiveRange) -> impl Iterator<Item = EntityId> {
-    let own = range.slot.1;
-    let rule = context.slots[own].definer.map(|rule| &context.rules[rule]);
-    let others = rule.into_iter().flat_map(|rule| &rule.defines).filter(move |&&slot| slot != own);
-    others.map(|&slot| context.slots[slot].entity)
 }

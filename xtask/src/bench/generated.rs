@@ -133,10 +133,9 @@ fn lido(text: &mut dyn Write, rules: usize) -> Result<()> {
 pub(super) fn scaling(binary: &Path) -> Result<()> {
     type Writer = fn(&mut dyn Write, usize) -> Result<()>;
     for (extension, write) in [("agr", agr as Writer), ("ag", uuag), ("lido", lido)] {
-        // Storage is quadratic, and would take minutes at the larger size.
-        for (command, rules) in [(&["check"][..], 50_000), (&["analyze", "--json"], 5000)] {
+        for command in [&["check"][..], &["analyze"], &["analyze", "--json"]] {
             let mut costs = vec![];
-            for rules in [rules, 10 * rules] {
+            for rules in [50_000, 500_000] {
                 let folder = tempfile::tempdir()?;
                 let file = folder.path().join(format!("{rules}.{extension}"));
                 write(&mut BufWriter::new(File::create(&file)?), rules)?;

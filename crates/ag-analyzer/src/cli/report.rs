@@ -132,7 +132,7 @@ pub(super) fn json(workspace: &Workspace, diagnostics: &[Diagnostic]) -> Result<
         classes: Value::Object(Class::ALL.into_iter().map(class).collect()),
         provisional: analysis.provisional.as_deref(),
         passes: passes(&analysis),
-        storage: storage(analysis.comparison, analysis.allocation.tally()),
+        storage: storage(analysis.comparison, analysis.allocation),
         symbols: Streamed(grammar.symbols.indices().map(|id| writer.symbol(id))),
         productions: Streamed(grammar.productions.indices().map(|id| writer.production(id))),
         diagnostics: json::diagnostics(workspace, diagnostics),
@@ -148,14 +148,15 @@ fn passes(analysis: &Analysis<'_>) -> Value {
     })
 }
 
-fn storage(comparison: &Comparison, ours: Tally) -> Value {
+fn storage(comparison: &Comparison, ours: &Allocation) -> Value {
     let tally = |Tally { variables, stacks, tree, removed_copies }| json!({ "variable": variables, "stack": stacks, "tree": tree, "removed_copies": removed_copies });
     json!({
         "copy_rules": comparison.copy_rules,
         "gag": tally(comparison.gag),
         "linguist_86": tally(comparison.linguist),
         "kastens": tally(comparison.kastens),
-        "ours": tally(ours),
+        "ours": tally(ours.tally()),
+        "out_of_budget": { "ours": ours.out_of_budget, "others": comparison.out_of_budget },
     })
 }
 

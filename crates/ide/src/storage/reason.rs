@@ -84,6 +84,11 @@ impl View<'_> {
                     self.quoted_production(production)
                 )
             }
+            Reason::Undecided => {
+                "The test for a global variable stopped at its budget, so this class is safe but \
+                 may not be the best."
+                    .to_owned()
+            }
             Reason::HoldsChild => "It is a subtree, which the evaluator visits.".to_owned(),
         };
         info.why.extend((!reason.is_empty()).then_some(reason));

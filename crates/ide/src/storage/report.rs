@@ -73,6 +73,10 @@ impl<'db> View<'db> {
         if allocation.out_of_budget {
             text += "  The search for better storage stopped at its budget.\n";
         }
+        if comparison.out_of_budget {
+            text +=
+                "  The tests of GAG and Kastens stopped at their budget, and may allow better.\n";
+        }
         if let Some(why) = self.provisional_plans() {
             _ = writeln!(text, "  Provisional: {why}.");
         }

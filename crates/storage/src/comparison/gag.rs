@@ -6,35 +6,42 @@
 
 use ag_analysis::Step;
 
+use super::Facts;
 use crate::below;
 use crate::class::Class;
 use crate::lifetime::Lifetimes;
 use crate::model::EntityId;
+use crate::plans::Position;
 use crate::summary::Summaries;
 
-pub(super) fn class(lifetimes: Lifetimes<'_>, summaries: &Summaries, entity: EntityId) -> Class {
-    let window = lifetimes.window(entity);
-    if window.is_some_and(|it| it.first != it.last) || lifetimes.spanning(entity, window).is_some()
-    {
+pub(super) fn class(
+    lifetimes: Lifetimes<'_>,
+    summaries: &Summaries,
+    entity: EntityId,
+    Facts { column, window, is_disjoint, spans }: Facts,
+) -> Class {
+    if spans || window.is_some_and(|it| it.first != it.last) {
         return Class::Tree;
     }
-    let at_risk = lifetimes.live_ranges(entity, window).any(|range| {
-        let (context, timeline) = lifetimes.at(range.slot.0);
-        let visits = timeline.all_crossings().iter().copied();
-        let visits = visits.take_while(|_| !range.steps.is_empty());
-        lifetimes.own_steps(&range, visits.filter(|it| range.steps.contains(it))).any(
-            |(_, step)| {
-                let Step::Visit(place, _) = step else { return false };
+    let is_at_risk = || {
+        lifetimes.live_ranges(entity, window).filter(|it| !it.steps.is_empty()).any(|range| {
+            let (context, timeline) = lifetimes.at(range.slot.0);
+            let defines = |position: Position| {
+                let step @ Step::Visit(place, _) = timeline.steps[position] else { return false };
                 let mut visits = 1..=lifetimes.plans.visits[context.symbols[place.index()]];
-                visits.any(|visit| summaries.may_define(context, Step::Visit(place, visit), entity))
-            },
-        )
-    });
-    if !at_risk && summaries.clash(lifetimes, entity, window).is_none() {
+                range.answers_for(position, step)
+                    && visits
+                        .any(|it| summaries.may_define(context, Step::Visit(place, it), column))
+            };
+            match timeline.all_crossings() {
+                all if all.len() > range.steps.len() => range.steps.clone().any(defines),
+                all => all.iter().any(|&it| range.steps.contains(&it) && defines(it)),
+            }
+        })
+    };
+    if is_disjoint && !is_at_risk() {
         Class::Variable
-    } else if below::test(lifetimes, entity, window, false).is_ok() {
-        Class::Below
     } else {
-        Class::Tree
+        below::test(lifetimes, entity, window).map_or(Class::Tree, |()| Class::Below)
     }
 }

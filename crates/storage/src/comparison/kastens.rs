@@ -5,144 +5,231 @@
 //! never follows D, nor L follows L. Lifetimes are first lengthened so that all productions of a
 //! symbol have its attribute's D or L in the same section; an L that may lie in either of two
 //! productions, outside normal form, goes to the outer one. Children's attributes are not aligned
-//! across productions (his cases b and c). FIRST and FOLLOW are found for a block at a time.
+//! across productions (his cases b and c).
+//!
+//! Nearly every nonterminal is *plain*: if it derives anything, that begins with D and ends with L,
+//! so it is enough to know whether it can reach a D. FIRST and LAST are worked out only for the
+//! others, which are the visits that a lifetime of the attribute crosses into or out of.
 
-use ag_analysis::Step;
-use ag_grammar::{Kind, Place};
+use ag_analysis::{Budget, OutOfBudget, Step};
+use ag_grammar::{Kind, Place, ProductionId};
+use rustc_hash::FxHashMap;
 
 use crate::Window;
 use crate::below::{Phase, Time};
-use crate::bits::{Block, Matrix, union};
 use crate::lifetime::Lifetimes;
-use crate::model::{EntityId, SlotRef};
-use crate::summary::VisitIndex;
+use crate::model::{Column, EntityId, SlotRef};
+use crate::sets::{Set, Sets, Union};
+use crate::visits::Calls;
 
-const D: usize = 0;
-const L: usize = 1;
+/// What a phrase can be, in bits: empty, or with one or the other terminal first or last.
+type Shape = u8;
+const EMPTY: Shape = 1;
+const FIRST_D: Shape = 2;
+const FIRST_L: Shape = 4;
+const LAST_D: Shape = 8;
+const LAST_L: Shape = 16;
+/// Not of a phrase's ends: some terminal in it can follow itself.
+const REPEATS: Shape = 32;
 
-#[derive(Debug, Clone, Copy)]
-enum Symbol {
-    Terminal(usize, EntityId),
-    Visit(usize),
+const D: Shape = FIRST_D | LAST_D;
+const L: Shape = FIRST_L | LAST_L;
+
+fn concatenate(left: Shape, right: Shape) -> Shape {
+    let (first, last) = (FIRST_D | FIRST_L, LAST_D | LAST_L);
+    let all_if = |condition: bool| if condition { Shape::MAX } else { 0 };
+    let meet = (left & last) >> 2 & right != 0;
+    left & (first | REPEATS | last & all_if(right & EMPTY != 0))
+        | right & (last | (first | EMPTY) & all_if(left & EMPTY != 0))
+        | REPEATS & all_if(meet)
 }
 
-pub(super) struct LifetimeGrammar {
-    /// A left side, which is a visit to a symbol, and a right side.
-    productions: Vec<(usize, Vec<Symbol>)>,
-    /// The productions in which each nonterminal occurs.
-    users: Vec<Vec<usize>>,
+/// One visit of one context: a production of the lifetime grammar.
+type Section = (ProductionId, u32);
+
+pub(super) struct LifetimeGrammar<'a> {
+    lifetimes: Lifetimes<'a>,
+    calls: &'a Calls,
+    budget: &'a Budget<'a>,
+    sets: Sets,
+    /// For each nonterminal, the entities whose D it can reach.
+    reaches: Vec<Set>,
+    /// The terminals of the entity at hand, in order.
+    marks: Vec<(ProductionId, Time, Shape)>,
+    /// Its nonterminals that may not be plain.
+    special: FxHashMap<usize, Shape>,
 }
 
-/// A nonterminal's rows: what it can leave out, what it can begin with, what it can end with.
-const EMPTY: usize = 0;
-const FIRST: usize = 1;
-const LAST: usize = 3;
-const ROWS: usize = 5;
-
-impl LifetimeGrammar {
-    pub(super) fn new(lifetimes: Lifetimes<'_>) -> LifetimeGrammar {
-        let model = lifetimes.model;
-        let mut marks: Vec<Vec<(Time, Symbol)>> = vec![vec![]; model.contexts.len()];
-        for entity in model.entities.indices().filter(|&it| model.entities[it].has_value) {
-            mark_lifetimes(lifetimes, entity, |at, time, terminal| {
-                marks[at.0.index()].push((time, Symbol::Terminal(terminal, entity)));
-            });
-        }
-        let index = VisitIndex::new(lifetimes.plans);
-        let mut grammar = LifetimeGrammar { productions: vec![], users: vec![vec![]; index.len()] };
-        for (id, mut marks) in model.contexts.indices().zip(marks) {
-            let (context, timeline) = lifetimes.at(id);
-            for (position, &step) in timeline.steps.iter().enumerate() {
-                if let Step::Visit(place, visit) = step {
-                    let callee = index.at(context, place, visit);
-                    marks.push(((position, Phase::Read), Symbol::Visit(callee)));
-                    let section = timeline.section(position) as usize;
-                    grammar.users[callee].push(grammar.productions.len() + section - 1);
-                }
+impl<'a> LifetimeGrammar<'a> {
+    pub(super) fn new(lifetimes: Lifetimes<'a>, calls: &'a Calls, budget: &'a Budget<'a>) -> Self {
+        let (model, index) = (lifetimes.model, &calls.index);
+        let mut beginnings = vec![];
+        for (column, &entity) in model.columns.iter_enumerated() {
+            if let Some(attribute) =
+                model.attribute(entity).filter(|it| it.kind == Kind::Synthesized)
+            {
+                let first = lifetimes.window(entity).map(|it| index.of(attribute.symbol, it.first));
+                beginnings.extend(first.map(|node| (node, column)));
+                continue;
             }
-            marks.sort_by_key(|mark| mark.0);
-            let mut rest = &marks[..];
-            for (&leave, visit) in timeline.crossings(Place::LHS).iter().zip(1..) {
-                let section;
-                (section, rest) = rest.split_at(rest.partition_point(|mark| mark.0.0 <= leave));
-                let right = section.iter().map(|mark| mark.1).collect();
-                grammar.productions.push((index.of(context.lhs(), visit), right));
+            for &at in model.outer(entity) {
+                let (context, timeline) = lifetimes.at(at.0);
+                let section = timeline.definition(model.slot(at)).map(|it| timeline.section(it));
+                beginnings.extend(section.map(|it| (index.of(context.lhs(), it), column)));
             }
         }
-        grammar
+        beginnings.sort_unstable_by_key(|beginning| beginning.0);
+        let (mut sets, mut reaches) =
+            (Sets::new(model.columns.len()), vec![Set::EMPTY; index.len()]);
+        let mut union = Union::new(&sets);
+        for members in calls.components.last_to_first() {
+            for node in members.iter().map(|&node| node as usize) {
+                let own = beginnings[beginnings.partition_point(|it| it.0 < node)..].iter();
+                own.take_while(|it| it.0 == node).for_each(|it| union.insert(it.1));
+                index.for_each_callee(lifetimes, node, |callee| union.add(reaches[callee]));
+            }
+            let set = union.finish(&mut sets, budget);
+            members.iter().for_each(|&node| reaches[node as usize] = set);
+        }
+        let (marks, special) = Default::default();
+        LifetimeGrammar { lifetimes, calls, budget, sets, reaches, marks, special }
     }
 
-    /// The entities of a block for which a terminal can follow itself.
-    pub(super) fn failures(&self, block: &Block) -> Vec<u64> {
-        let mut sets = Matrix::new(self.users.len() * ROWS, block);
-        let mut failed = vec![0; block.words()];
-        let mut pending: std::collections::VecDeque<_> =
-            (0..self.productions.len()).rev().collect();
-        let mut is_pending = vec![true; self.productions.len()];
-        while let Some(production) = pending.pop_front() {
-            is_pending[production] = false;
-            let (left, right) = &self.productions[production];
-            let found = scan(right, &sets, block, &mut failed);
-            let add = |grew, row| union(sets.row_mut(left * ROWS + row), found.row(row)) | grew;
-            if (0..ROWS).fold(false, add) {
-                let users = self.users[*left].iter();
-                pending.extend(users.filter(|&&it| !std::mem::replace(&mut is_pending[it], true)));
+    /// Whether D and L take turns in all that the grammar derives for an entity.
+    pub(super) fn alternates(
+        &mut self,
+        entity: EntityId,
+        column: Column,
+        window: Option<Window>,
+    ) -> Result<bool, OutOfBudget> {
+        let Self { lifetimes, calls, marks, special, .. } = self;
+        marks.clear();
+        // Clearing a map costs its capacity.
+        special.clear();
+        special.shrink_to(8);
+        mark_lifetimes(*lifetimes, entity, window, |at, time, terminal| {
+            marks.push((at.0, time, terminal));
+            if lifetimes.model.slot(at).place() == Some(Place::LHS) {
+                let (context, timeline) = lifetimes.at(at.0);
+                special.insert(calls.index.of(context.lhs(), timeline.section(time.0)), 0);
+            }
+        });
+        marks.sort_unstable();
+        loop {
+            // A shape that was found while a special nonterminal passed for plain may be too wide.
+            let known = self.special.len();
+            let found = self.solve(column)?;
+            if self.special.len() == known {
+                return Ok(found & REPEATS == 0);
             }
         }
-        failed
     }
-}
 
-/// The rows of one right side.
-fn scan(right: &[Symbol], sets: &Matrix, block: &Block, failed: &mut [u64]) -> Matrix {
-    let mut found = Matrix::new(ROWS, block);
-    found.row_mut(EMPTY).fill(u64::MAX);
-    for &symbol in right {
-        match symbol {
-            Symbol::Terminal(terminal, entity) => {
-                if block.get(found.row(LAST + terminal), entity) {
-                    block.set(failed, entity, true);
-                }
-                if block.get(found.row(EMPTY), entity) {
-                    block.set(found.row_mut(FIRST + terminal), entity, true);
-                }
-                block.set(found.row_mut(EMPTY), entity, false);
-                [D, L]
-                    .iter()
-                    .for_each(|it| block.set(found.row_mut(LAST + it), entity, *it == terminal));
+    /// Finds the least shapes of the special nonterminals, and adds those that are found wanting.
+    /// Gives all shapes that it met, in one.
+    fn solve(&mut self, column: Column) -> Result<Shape, OutOfBudget> {
+        let (mut pending, mut others, mut met) = (vec![], vec![], 0);
+        let section = |id, time: Time| (id, self.lifetimes.at(id).1.section(time.0));
+        others.extend(self.marks.iter().map(|&(id, time, _)| section(id, time)));
+        let mut newcomers: Vec<_> = self.special.keys().copied().collect();
+        loop {
+            for node in newcomers.drain(..) {
+                self.special.insert(node, 0);
+                let (symbol, visit) = self.calls.index.pair(node);
+                let productions = self.lifetimes.model.symbols[symbol].productions.iter();
+                pending.extend(productions.map(|&id| (id, visit)));
+                others.extend(self.users(node));
             }
-            Symbol::Visit(callee) => {
-                let callee: [_; ROWS] = std::array::from_fn(|row| sets.row(callee * ROWS + row));
-                for (word, failed) in failed.iter_mut().enumerate() {
-                    for terminal in [D, L] {
-                        let (first, last) = (FIRST + terminal, LAST + terminal);
-                        let (empty, ended) = (found.row(EMPTY)[word], found.row(last)[word]);
-                        *failed |= ended & callee[first][word];
-                        found.row_mut(first)[word] |= empty & callee[first][word];
-                        found.row_mut(last)[word] =
-                            ended & callee[EMPTY][word] | callee[last][word];
+            while !pending.is_empty() {
+                for section in distinct(std::mem::take(&mut pending)) {
+                    let (left, shape) = (self.left_side(section), self.scan(section, column)?);
+                    met |= shape;
+                    let known = self.special.entry(left).or_default();
+                    if shape & !REPEATS & !*known == 0 {
+                        continue;
                     }
-                    found.row_mut(EMPTY)[word] &= callee[EMPTY][word];
+                    *known |= shape & !REPEATS;
+                    for user in self.users(left) {
+                        let is_special = self.special.contains_key(&self.left_side(user));
+                        if is_special { &mut pending } else { &mut others }.push(user);
+                    }
                 }
+            }
+            for section in distinct(std::mem::take(&mut others)) {
+                let left = self.left_side(section);
+                if !self.special.contains_key(&left) {
+                    let shape = self.scan(section, column)?;
+                    met |= shape;
+                    newcomers.extend((shape & (FIRST_L | LAST_D) != 0).then_some(left));
+                }
+            }
+            newcomers = distinct(newcomers);
+            if newcomers.is_empty() {
+                return Ok(met);
             }
         }
     }
-    found
+
+    fn left_side(&self, (id, visit): Section) -> usize {
+        self.calls.index.of(self.lifetimes.model.contexts[id].lhs(), visit)
+    }
+
+    fn users(&self, node: usize) -> impl Iterator<Item = Section> + use<'a> {
+        let ((symbol, visit), lifetimes) = (self.calls.index.pair(node), self.lifetimes);
+        lifetimes.model.symbols[symbol].parents.iter().map(move |&(id, place)| {
+            let timeline = lifetimes.at(id).1;
+            (id, timeline.section(timeline.crossing(place, visit)))
+        })
+    }
+
+    /// The shape of one right side.
+    fn scan(&self, (id, visit): Section, column: Column) -> Result<Shape, OutOfBudget> {
+        let (context, timeline) = self.lifetimes.at(id);
+        let (start, leave) = (timeline.section_start(visit), timeline.leave(visit));
+        self.budget.spend(24 + (leave - start) as u64)?;
+        let first_mark = self.marks.partition_point(|mark| (mark.0, mark.1.0) < (id, start));
+        let mut marks = self.marks[first_mark..].iter().peekable();
+        let mut up_to = |mut shape, end: Time| {
+            while let Some(mark) = marks.next_if(|mark| (mark.0, mark.1) <= (id, end)) {
+                shape = concatenate(shape, mark.2);
+            }
+            shape
+        };
+        let mut shape = EMPTY;
+        for (&step, position) in timeline.steps[start..leave].iter().zip(start..) {
+            let Step::Visit(place, visit) = step else { continue };
+            let node = self.calls.index.at(context, place, visit);
+            let callee = match self.special.get(&node) {
+                Some(&shape) => shape,
+                None if self.sets.contains(self.reaches[node], column) => EMPTY | FIRST_D | LAST_L,
+                None => continue,
+            };
+            shape = concatenate(up_to(shape, (position, Phase::Read)), callee);
+        }
+        Ok(up_to(shape, (leave, Phase::Finish)))
+    }
+}
+
+fn distinct<T: Ord>(mut list: Vec<T>) -> Vec<T> {
+    list.sort_unstable();
+    list.dedup();
+    list
 }
 
 /// The lifetime visit sequences of one entity, lengthened.
 fn mark_lifetimes(
     lifetimes: Lifetimes<'_>,
     entity: EntityId,
-    mut mark: impl FnMut(SlotRef, Time, usize),
+    window: Option<Window>,
+    mut mark: impl FnMut(SlotRef, Time, Shape),
 ) {
-    let (model, window) = (lifetimes.model, lifetimes.window(entity));
+    let model = lifetimes.model;
     let end = |at| lifetimes.extent(at, window).1;
-    let is_visit = |at: SlotRef| matches!(lifetimes.at(at.0).1.steps[end(at)], Step::Visit(..));
+    let is_visit = |&at: &SlotRef| matches!(lifetimes.at(at.0).1.steps[end(at)], Step::Visit(..));
     let ends_inside = model.kind(entity) == Some(Kind::Inherited)
         && window.is_some()
-        && model.outer(entity).all(is_visit);
-    for at in model.outer(entity) {
+        && model.outer(entity).iter().all(is_visit);
+    for &at in model.outer(entity) {
         let (slot, timeline) = (model.slot(at), lifetimes.at(at.0).1);
         if let Some(position) = timeline.definition(slot) {
             mark(at, (position, Phase::Write), D);
@@ -153,7 +240,7 @@ fn mark_lifetimes(
         }
     }
     let Some(Window { first, last }) = window else { return };
-    for at in model.inner(entity) {
+    for &at in model.inner(entity) {
         let (slot, timeline) = (model.slot(at), lifetimes.at(at.0).1);
         if let Some(position) = timeline.definition(slot) {
             mark(at, (position.min(timeline.leave(first)), Phase::Write), D);
@@ -162,5 +249,85 @@ fn mark_lifetimes(
             let read = timeline.last_read(slot).map(|position| (position, Phase::Read));
             mark(at, read.map_or(artificial, |read| read.max(artificial)), L);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use ag_testkit::{for_seeds, show};
+
+    use super::*;
+    use crate::model::Model;
+    use crate::plans::Plans;
+    use crate::tests::support::random_evaluation;
+
+    /// By the ends of the words that each nonterminal derives, found over the whole grammar.
+    fn alternates_plainly(lifetimes: Lifetimes<'_>, calls: &Calls, entity: EntityId) -> bool {
+        let mut marks = vec![];
+        let window = lifetimes.window(entity);
+        mark_lifetimes(lifetimes, entity, window, |at, time, it| marks.push((at.0, time, it)));
+        let mut words = vec![BTreeSet::<Option<(Shape, Shape)>>::new(); calls.index.len()];
+        loop {
+            let before = words.clone();
+            for (node, own) in words.iter_mut().enumerate() {
+                for (id, steps) in calls.index.sections(lifetimes, node) {
+                    let (context, timeline) = lifetimes.at(id);
+                    let here = marks
+                        .iter()
+                        .filter(|it| it.0 == id && (steps.start..=steps.end).contains(&it.1.0));
+                    let mut right: Vec<_> =
+                        here.map(|it| (it.1, BTreeSet::from([Some((it.2, it.2))]))).collect();
+                    for position in steps {
+                        if let Step::Visit(place, visit) = timeline.steps[position] {
+                            let callee = &before[calls.index.at(context, place, visit)];
+                            right.push(((position, Phase::Read), callee.clone()));
+                        }
+                    }
+                    right.sort();
+                    let mut derived = BTreeSet::<Option<(Shape, Shape)>>::from([None]);
+                    for (_, next) in right {
+                        let mut longer = BTreeSet::new();
+                        for (&a, &b) in
+                            derived.iter().flat_map(|a| next.iter().map(move |b| (a, b)))
+                        {
+                            match a.zip(b) {
+                                Some((a, b)) if a.1 == b.0 => return false,
+                                Some((a, b)) => longer.insert(Some((a.0, b.1))),
+                                None => longer.insert(a.or(b)),
+                            };
+                        }
+                        derived = longer;
+                    }
+                    own.extend(derived);
+                }
+            }
+            if words == before {
+                return true;
+            }
+        }
+    }
+
+    #[test]
+    fn leaving_out_the_plain_nonterminals_changes_no_answer() {
+        let mut seen = [[0; 2]; 2];
+        for_seeds(400, |rng| {
+            let evaluation = random_evaluation(rng);
+            let (model, budget) = (Model::of(&evaluation), Budget::new(u64::MAX, &|| ()));
+            let plans = Plans::new(&model, &evaluation.schedule);
+            let lifetimes = Lifetimes { model: &model, plans: &plans };
+            let calls = Calls::new(lifetimes);
+            let mut grammar = LifetimeGrammar::new(lifetimes, &calls, &budget);
+            for (column, &entity) in model.columns.iter_enumerated() {
+                let window = lifetimes.window(entity);
+                let spans = lifetimes.spanning(entity, window).is_some();
+                let found = grammar.alternates(entity, column, window);
+                let expected = alternates_plainly(lifetimes, &calls, entity);
+                assert_eq!(found, Ok(expected), "{entity:?}\n{}", show(&evaluation.grammar));
+                seen[usize::from(spans)][usize::from(expected)] += 1;
+            }
+        });
+        assert!(seen.as_flattened().iter().all(|&count| count > 5), "{seen:?}");
     }
 }

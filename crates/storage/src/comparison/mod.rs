@@ -8,19 +8,19 @@ mod kastens;
 mod passes;
 mod subsumption;
 
-use ag_analysis::Evaluation;
+use ag_analysis::{Budget, Evaluation};
 use ag_grammar::AttributeId;
 use index_vec::IndexVec;
 
 use self::kastens::LifetimeGrammar;
 use crate::assign::Assignment;
-use crate::class::{Class, allowing_for_loops};
+use crate::class::{Class, Classes, allowance, allowing_for_loops, fixed_class};
 use crate::grouping::Policy;
 use crate::lifetime::Lifetimes;
-use crate::model::{EntityId, Model};
+use crate::model::{Column, Model};
 use crate::plans::Plans;
 use crate::summary::Summaries;
-use crate::{Allocation, Program, Storage};
+use crate::{Allocation, Program, Storage, Window};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Comparison {
@@ -30,6 +30,8 @@ pub struct Comparison {
     /// The copy rules that carry a value.
     pub copy_rules: usize,
     pub passes: Passes,
+    /// Whether a test of GAG's or Kastens' stopped at its budget, which counts against them.
+    pub out_of_budget: bool,
 }
 
 /// Counts attributes that hold a value. Locals are left out, since the papers have none.
@@ -85,47 +87,63 @@ pub fn compare(evaluation: &Evaluation, poll: &dyn Fn()) -> Comparison {
     let (passes, linguist) = subsumption::allocate(lifetimes, &passes::assign(lifetimes, poll));
     let copies = model.contexts.iter().flat_map(|context| {
         let targets = context.rules.iter().filter_map(|rule| Some(rule.copy()?.0));
-        targets.filter(|&target| model.entities[context.slots[target].entity].has_value)
+        targets.filter(|&target| context.slots[target].column.is_some())
     });
-    Comparison {
-        gag: tally(&first_fit(lifetimes, poll, |summaries, it| {
-            gag::class(lifetimes, summaries, it)
-        })),
-        linguist,
-        kastens: tally(&by_kastens(lifetimes, poll)),
-        copy_rules: copies.count(),
-        passes,
+    let [summing, testing] = [(); 2].map(|()| allowance(&model, poll));
+    let summaries = Summaries::new(lifetimes, &summing);
+    let [(gag, gag_stopped), (kastens, kastens_stopped)] = classes(lifetimes, &summaries, &testing)
+        .map(|classes| {
+            let assignment =
+                Assignment::new(lifetimes, &summaries, classes, Policy::FirstFit, poll);
+            (tally(&assignment), assignment.out_of_budget)
+        });
+    let out_of_budget = gag_stopped || kastens_stopped || summing.left().min(testing.left()) == 0;
+    Comparison { gag, linguist, kastens, copy_rules: copies.count(), passes, out_of_budget }
+}
+
+/// What both systems ask about an entity.
+#[derive(Clone, Copy)]
+struct Facts {
+    column: Column,
+    window: Option<Window>,
+    /// It passes the exact test for a variable, without which it passes no other.
+    is_disjoint: bool,
+    /// It outlives a visit of its parent.
+    spans: bool,
+}
+
+/// By GAG's conditions, and by Kastens'.
+pub(crate) fn classes(
+    lifetimes: Lifetimes<'_>,
+    summaries: &Summaries,
+    budget: &Budget<'_>,
+) -> [Classes; 2] {
+    let model = lifetimes.model;
+    let mut grammar = LifetimeGrammar::new(lifetimes, &summaries.calls, budget);
+    let fixed = model.entities.indices().map(|it| fixed_class(model, it).unwrap_or(Class::Tree));
+    let fixed: Classes = fixed.collect();
+    let [mut by_gag, mut by_kastens] = [fixed.clone(), fixed];
+    for (column, &entity) in model.columns.iter_enumerated() {
+        if fixed_class(model, entity).is_some() {
+            continue;
+        }
+        _ = budget.spend(model.occurrences(entity).len() as u64);
+        let window = lifetimes.window(entity);
+        let is_disjoint = summaries.clash(lifetimes, entity, window).is_none();
+        let spans = lifetimes.spanning(entity, window).is_some();
+        let facts = Facts { column, window, is_disjoint, spans };
+        let kastens = match spans {
+            _ if is_disjoint && grammar.alternates(entity, column, window) == Ok(true) => {
+                Class::Variable
+            }
+            false => Class::Above,
+            true => Class::Tree,
+        };
+        [by_gag[entity], by_kastens[entity]] =
+            [gag::class(lifetimes, summaries, entity, facts), kastens]
+                .map(|class| allowing_for_loops(lifetimes, entity, window, class));
     }
-}
-
-pub(crate) fn by_kastens<'a>(lifetimes: Lifetimes<'a>, poll: &dyn Fn()) -> Assignment<'a> {
-    let grammar = LifetimeGrammar::new(lifetimes);
-    let mut failures = None;
-    first_fit(lifetimes, poll, |Summaries { block, .. }, entity| {
-        failures.take_if(|(known, _)| known != block);
-        let (_, failed) = failures.get_or_insert_with(|| (block.clone(), grammar.failures(block)));
-        if !block.get(failed, entity) {
-            Class::Variable
-        } else if lifetimes.spanning(entity, lifetimes.window(entity)).is_none() {
-            Class::Above
-        } else {
-            Class::Tree
-        }
-    })
-}
-
-fn first_fit<'a>(
-    lifetimes: Lifetimes<'a>,
-    poll: &dyn Fn(),
-    mut class_of: impl FnMut(&Summaries, EntityId) -> Class,
-) -> Assignment<'a> {
-    Assignment::new(lifetimes, Policy::FirstFit, poll, |summaries, entity| {
-        match &lifetimes.model.entities[entity] {
-            info if !info.has_value => Class::None,
-            info if info.pin.is_some() => Class::Tree,
-            _ => allowing_for_loops(lifetimes, entity, class_of(summaries, entity)),
-        }
-    })
+    [by_gag, by_kastens]
 }
 
 fn tally(assignment: &Assignment<'_>) -> Tally {

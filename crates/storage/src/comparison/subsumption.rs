@@ -64,7 +64,7 @@ fn pass_use(model: &Model<'_>, pass_of: &PassOf, attribute: AttributeId) -> Opti
     let entity = EntityId::new(attribute.index());
     let defined = pass_of[entity]?;
     let mut last_read = defined;
-    for at in model.inner(entity).chain(model.outer(entity)) {
+    for &at in model.occurrences(entity) {
         let context = &model.contexts[at.0];
         for rule in model.slot(at).readers.iter().map(|&rule| &context.rules[rule]) {
             for &slot in rule.defines.iter().chain(&rule.waits) {
@@ -86,7 +86,7 @@ impl Namesakes {
         for (own, &attribute) in members.iter().enumerate() {
             let Some(pass) = passes.attributes[attribute] else { continue };
             let save = COPIES_PER_SAVE * i64::from(pass.last_read - pass.defined + 1);
-            for at in model.outer(EntityId::new(attribute.index())) {
+            for &at in model.outer(EntityId::new(attribute.index())) {
                 let (context, slot) = (&model.contexts[at.0], model.slot(at));
                 let children = context.symbols.len() - 1;
                 let is_last =

@@ -5,12 +5,14 @@
 //! moves steps in the neighbouring productions. One change moves everything the same way, so it
 //! ends.
 
+use std::ops::Range;
+
 use ag_analysis::{Budget, OutOfBudget, Precedence, Step};
 use ag_grammar::{AttributeId, Kind, Occurrence, Place, ProductionId, RuleId, SymbolId};
 use smallvec::SmallVec;
 
 use crate::lifetime::Lifetimes;
-use crate::model::{Context, EntityId, Gate, Model, Origin, SlotId};
+use crate::model::{Column, Context, EntityId, Gate, Model, Origin, SlotId};
 use crate::plans::{Plans, Position, Timeline};
 
 /// The dependencies forbid a change, or the budget is spent. The schedule must then be rolled back.
@@ -43,8 +45,35 @@ pub(crate) struct Motion(pub(crate) Direction, pub(crate) Yield);
 
 enum Undo {
     Timeline(ProductionId, Box<Timeline>),
+    /// The steps from `start` on were those from `saved` on in [`Editor::saved`].
+    Order {
+        id: ProductionId,
+        start: Position,
+        saved: usize,
+        passes_a_leave: bool,
+    },
     VisitOf(AttributeId, u32),
     Visits(SymbolId, u32),
+}
+
+/// Most changes are undone before anyone asks which entities they concern.
+#[derive(Clone, Copy)]
+enum Touch {
+    Entity(EntityId),
+    Step(ProductionId, Step),
+}
+
+/// Attributes, each with the visit that it must reach.
+type Moves = SmallVec<[(AttributeId, u32); 16]>;
+
+/// Memory that one shift leaves to the next.
+#[derive(Default)]
+struct Scratch {
+    /// By position.
+    is_moving: Vec<bool>,
+    pending: Vec<Position>,
+    ties: Vec<Tie>,
+    steps: Vec<Step>,
 }
 
 /// What a step cannot pass.
@@ -60,9 +89,10 @@ pub(crate) struct Editor<'a> {
     pub(crate) precedence: &'a Precedence,
     pub(crate) budget: &'a Budget<'a>,
     pub(crate) plans: Plans,
-    /// The entities whose own definitions or uses have moved.
-    pub(crate) touched: Vec<EntityId>,
+    touched: Vec<Touch>,
     log: Vec<Undo>,
+    saved: Vec<Step>,
+    scratch: Scratch,
     /// Attributes that have changed their visit, and whose other side has yet to follow.
     unsettled: Vec<AttributeId>,
     /// The orderings that no single rule waits for, and that held at the start.
@@ -82,8 +112,8 @@ impl<'a> Editor<'a> {
             .flat_map(|(id, context)| context.gates.iter().map(move |&gate| (id, gate)));
         let gates = gates.filter(|&(id, gate)| plans.gate_holds(id, &model.contexts[id], gate));
         let gates = gates.collect();
-        let (touched, log, unsettled) = Default::default();
-        Editor { model, precedence, budget, plans, touched, log, unsettled, gates }
+        let (touched, log, saved, scratch, unsettled) = Default::default();
+        Editor { model, precedence, budget, plans, touched, log, saved, scratch, unsettled, gates }
     }
 
     pub(crate) fn lifetimes(&self) -> Lifetimes<'_> {
@@ -101,8 +131,40 @@ impl<'a> Editor<'a> {
         done
     }
 
+    pub(crate) fn touch(&mut self, entity: EntityId) {
+        self.touched.push(Touch::Entity(entity));
+    }
+
+    /// The values whose own definitions or uses have moved since the last call, in order.
+    pub(crate) fn take_touched(&mut self) -> Vec<EntityId> {
+        let (model, mut entities) = (self.model, vec![]);
+        let mut is_listed = vec![false; model.columns.len()];
+        let mut list = |column: Option<Column>| {
+            let new = column.filter(|it| !std::mem::replace(&mut is_listed[it.index()], true));
+            entities.extend(new.map(|column| model.columns[column]));
+        };
+        for touch in self.touched.drain(..) {
+            match touch {
+                Touch::Entity(entity) => list(model.entities[entity].column),
+                Touch::Step(id, Step::Eval(rule)) => {
+                    let rule = &model.contexts[id].rules[rule];
+                    let slots = rule.defines.iter().chain(&rule.uses);
+                    slots.for_each(|&slot| list(model.slot((id, slot)).column));
+                }
+                Touch::Step(id, Step::Visit(place, _)) => {
+                    let slots = model.contexts[id].slots_at(place);
+                    slots.for_each(|slot| list(model.slot((id, slot)).column));
+                }
+                Touch::Step(_, Step::Leave(_)) => {}
+            }
+        }
+        entities.sort_unstable();
+        entities
+    }
+
     pub(crate) fn commit(&mut self) {
         self.log.clear();
+        self.saved.clear();
         self.touched.clear();
     }
 
@@ -116,6 +178,10 @@ impl<'a> Editor<'a> {
         for undo in self.log.drain(length..).rev() {
             match undo {
                 Undo::Timeline(id, timeline) => self.plans.timelines[id] = *timeline,
+                Undo::Order { id, start, saved, .. } => {
+                    self.plans.timelines[id].rearrange(start, &self.saved[saved..]);
+                    self.saved.truncate(saved);
+                }
                 Undo::VisitOf(attribute, visit) => self.plans.visit_of[attribute] = visit,
                 Undo::Visits(symbol, count) => self.plans.visits[symbol] = count,
             }
@@ -125,7 +191,7 @@ impl<'a> Editor<'a> {
     /// The contexts whose plans have changed since the last commit.
     pub(crate) fn changed(&self) -> Vec<ProductionId> {
         let plans = self.log.iter().filter_map(|undo| match undo {
-            Undo::Timeline(id, _) => Some(*id),
+            Undo::Timeline(id, _) | Undo::Order { id, .. } => Some(*id),
             _ => None,
         });
         let mut changed: Vec<_> = plans.collect();
@@ -141,21 +207,26 @@ impl<'a> Editor<'a> {
 
     /// Whether every step still runs in the visit in which it ran at the last commit.
     pub(crate) fn stays_within_visits(&self) -> bool {
-        let only_plans = self.log.iter().all(|undo| matches!(undo, Undo::Timeline(..)));
-        only_plans
-            && self.log.iter().all(|undo| {
-                let Undo::Timeline(id, old) = undo else { return false };
+        self.log.iter().rev().all(|undo| match undo {
+            Undo::Order { passes_a_leave, .. } => !passes_a_leave,
+            Undo::Timeline(id, old) => {
                 let new = &self.plans.timelines[*id];
                 let mut steps = old.steps.iter().enumerate();
-                steps.all(|(at, &step)| old.section(at) == new.section(new.position(step)))
-            })
+                old.steps.len() == new.steps.len()
+                    && steps.all(|(at, &step)| old.section(at) == new.section(new.position(step)))
+            }
+            Undo::VisitOf(..) | Undo::Visits(..) => false,
+        })
+    }
+
+    fn pay_for(&self, id: ProductionId) -> Result<(), Blocked> {
+        Ok(self.budget.spend(24 + self.plans.timelines[id].steps.len() as u64)?)
     }
 
     fn replace(&mut self, id: ProductionId, timeline: Timeline) -> Result<(), Blocked> {
-        let cost = 24 + timeline.steps.len() as u64;
         let old = std::mem::replace(&mut self.plans.timelines[id], timeline);
         self.log.push(Undo::Timeline(id, Box::new(old)));
-        Ok(self.budget.spend(cost)?)
+        self.pay_for(id)
     }
 
     /// Adopts another plan for one context, if the partitions allow it.
@@ -168,7 +239,7 @@ impl<'a> Editor<'a> {
             return Err(Blocked);
         }
         self.replace(id, timeline.clone())?;
-        self.touched.extend(context.slots.iter().map(|slot| slot.entity));
+        self.touched.extend(context.slots.iter().map(|slot| Touch::Entity(slot.entity)));
         let in_order = context.slots.iter().all(|slot| {
             let ready = self.plans.producer(id, slot);
             let due =
@@ -209,30 +280,44 @@ impl<'a> Editor<'a> {
         if context.origin != Origin::Production || later && anchor + 1 == timeline.steps.len() {
             return Err(Blocked);
         }
-        let moving = self.cone(id, from, anchor, motion)?;
-        let mut steps = self.plans.timelines[id].steps.clone();
-        let old = self.plans.timelines[id].steps[passed.clone()].iter();
-        let side = |moves: bool| {
-            let marks = moving[passed.clone()].iter();
-            old.clone().zip(marks).filter(move |it| *it.1 == moves).map(|it| *it.0)
-        };
-        for (slot, step) in steps[passed.clone()].iter_mut().zip(side(!later).chain(side(later))) {
-            *slot = step;
+        let mut scratch = std::mem::take(&mut self.scratch);
+        let moved = self.cone(id, from, anchor, motion, &mut scratch).and_then(|()| {
+            self.move_marked(id, passed, later, &mut scratch);
+            self.pay_for(id)
+        });
+        self.scratch = scratch;
+        moved
+    }
+
+    /// Brings the moving steps to one end of those that they pass.
+    fn move_marked(
+        &mut self,
+        id: ProductionId,
+        passed: Range<Position>,
+        later: bool,
+        Scratch { is_moving, steps, .. }: &mut Scratch,
+    ) {
+        let timeline = &mut self.plans.timelines[id];
+        let (old, is_moving) = (&timeline.steps[passed.clone()], &is_moving[passed.clone()]);
+        let count = is_moving.iter().filter(|&&moves| moves).count();
+        let moved = if later { old.len() - count..old.len() } else { 0..count };
+        steps.clear();
+        steps.extend_from_slice(old);
+        let mut next = [if later { 0 } else { count }, moved.start];
+        for (&step, &moves) in old.iter().zip(is_moving) {
+            steps[next[usize::from(moves)]] = step;
+            next[usize::from(moves)] += 1;
         }
         // A visit may define anything, so it matters to every value that it passes.
-        let visit_moves = side(true).any(|step| matches!(step, Step::Visit(..)));
-        for step in side(true).chain(side(false).filter(|_| visit_moves)) {
-            let mut touch = |slot: SlotId| self.touched.push(context.slots[slot].entity);
-            match step {
-                Step::Eval(rule) => {
-                    let rule = &context.rules[rule];
-                    rule.defines.iter().chain(&rule.uses).for_each(|&slot| touch(slot));
-                }
-                Step::Visit(place, _) => context.slots_at(place).for_each(touch),
-                Step::Leave(_) => {}
-            }
-        }
-        self.replace(id, Timeline::new(context, steps))
+        let visit_moves = steps[moved.clone()].iter().any(|step| matches!(step, Step::Visit(..)));
+        let touched = if visit_moves { &steps[..] } else { &steps[moved] };
+        self.touched.extend(touched.iter().map(|&step| Touch::Step(id, step)));
+        let passes_a_leave = timeline.section(passed.start) != timeline.section(passed.end - 1)
+            || matches!(old.last(), Some(Step::Leave(_)));
+        let (start, saved) = (passed.start, self.saved.len());
+        self.log.push(Undo::Order { id, start, saved, passes_a_leave });
+        self.saved.extend_from_slice(old);
+        timeline.rearrange(start, steps);
     }
 
     /// Marks the steps that must move with the one at `from` for it to pass `anchor`.
@@ -242,31 +327,34 @@ impl<'a> Editor<'a> {
         from: Position,
         anchor: Position,
         motion: Motion,
-    ) -> Result<SmallVec<[bool; 128]>, Blocked> {
+        Scratch { is_moving, pending, ties, .. }: &mut Scratch,
+    ) -> Result<(), Blocked> {
         let context = &self.model.contexts[id];
         let later = motion.0 == Direction::Later;
-        let mut moving: SmallVec<_> =
-            smallvec::smallvec![false; self.plans.timelines[id].steps.len()];
-        let mut pending: SmallVec<[Position; 16]> = smallvec::smallvec![from];
-        let mut ties = SmallVec::new();
+        is_moving.clear();
+        is_moving.resize(from.max(anchor) + 1, false);
+        pending.clear();
+        pending.push(from);
         while let Some(position) = pending.pop() {
             let step = self.plans.timelines[id].steps[position];
             if position == anchor || matches!(step, Step::Leave(_)) {
                 return Err(Blocked);
             }
-            if std::mem::replace(&mut moving[position], true) {
+            if std::mem::replace(&mut is_moving[position], true) {
                 continue;
             }
             let in_the_way = if later { position + 1..anchor + 1 } else { anchor..position };
-            self.collect_ties(context, step, motion.0, &mut ties);
+            ties.clear();
+            self.collect_ties(context, step, motion.0, ties);
             self.budget.spend(2 + ties.len() as u64)?;
-            for tie in ties.drain(..) {
+            for &tie in &*ties {
                 let timeline = &self.plans.timelines[id];
                 let (place, attribute) = match tie {
                     Tie::Step(step) => {
-                        pending.extend(
-                            Some(timeline.position(step)).filter(|at| in_the_way.contains(at)),
-                        );
+                        let position = timeline.position(step);
+                        if in_the_way.contains(&position) {
+                            pending.push(position);
+                        }
                         continue;
                     }
                     Tie::Attribute(place, attribute) => (place, attribute),
@@ -279,14 +367,12 @@ impl<'a> Editor<'a> {
                 let other = timeline.crossings_before(place, anchor + usize::from(later))
                     + u32::from(later || place.is_lhs());
                 let yields = place.is_lhs() || motion.1 == Yield::Partition || crossing == anchor;
-                if yields && self.can_reassign(attribute, other, motion.0) {
-                    self.reassign(attribute, other, motion.0);
-                } else {
+                if !yields || self.reassign(attribute, other, motion.0).is_err() {
                     pending.push(crossing);
                 }
             }
         }
-        Ok(moving)
+        Ok(())
     }
 
     fn collect_ties(
@@ -294,7 +380,7 @@ impl<'a> Editor<'a> {
         context: &Context,
         step: Step,
         direction: Direction,
-        ties: &mut SmallVec<[Tie; 16]>,
+        ties: &mut Vec<Tie>,
     ) {
         let eval = |&rule: &RuleId| Tie::Step(Step::Eval(rule));
         let boundary = |slot: SlotId| match context.slots[slot].occurrence {
@@ -319,7 +405,8 @@ impl<'a> Editor<'a> {
             }
             (Step::Eval(rule), Direction::Later) => {
                 for &slot in &context.rules[rule].defines {
-                    ties.extend(context.slots[slot].waiters.iter().map(eval).chain(boundary(slot)));
+                    ties.extend(context.slots[slot].waiters.iter().map(eval));
+                    ties.extend(boundary(slot));
                     let children = context.computed.iter().filter(|child| child.1 == slot);
                     ties.extend(children.map(|child| Tie::Step(Step::Visit(child.0, 1))));
                 }
@@ -332,7 +419,7 @@ impl<'a> Editor<'a> {
             }
             (Step::Visit(place, visit), Direction::Later) => {
                 let results = of_visit(place, visit, false);
-                ties.extend(results.flat_map(|slot| &context.slots[slot].waiters).map(eval));
+                results.for_each(|slot| ties.extend(context.slots[slot].waiters.iter().map(eval)));
                 let is_last = visit == self.plans.visits[context.symbols[place.index()]];
                 ties.extend((!is_last).then_some(Tie::Step(Step::Visit(place, visit + 1))));
             }
@@ -340,42 +427,46 @@ impl<'a> Editor<'a> {
         }
     }
 
-    /// An attribute and what DS(X) ties to it, each with the visit that it must reach.
-    fn entourage(
-        &self,
+    /// Moves an attribute, and what DS(X) ties to it. Changes nothing if there are too few visits.
+    fn reassign(
+        &mut self,
         attribute: AttributeId,
         visit: u32,
         direction: Direction,
-    ) -> impl Iterator<Item = (AttributeId, u32)> {
-        let grammar = self.model.grammar;
-        let siblings = self.model.attributes(grammar.attributes[attribute].symbol);
-        siblings.iter().filter_map(move |&other| {
-            let later = direction == Direction::Later;
-            let (first, then) = if later { (attribute, other) } else { (other, attribute) };
-            let kinds = [first, then].map(|it| grammar.attributes[it].kind);
-            let gap = u32::from(kinds == [Kind::Synthesized, Kind::Inherited]);
-            let bound = if later { visit + gap } else { visit.saturating_sub(gap) };
-            let now = self.plans.visit_of[other];
-            let must_move = if later { now < bound } else { now > bound };
-            let tied =
-                must_move && (first == then || self.precedence.precedes(grammar, first, then));
-            tied.then_some((other, bound))
-        })
-    }
-
-    fn can_reassign(&self, attribute: AttributeId, visit: u32, direction: Direction) -> bool {
-        let visits = 1..=self.plans.visits[self.model.grammar.attributes[attribute].symbol];
+    ) -> Result<(), Blocked> {
+        let (grammar, later) = (self.model.grammar, direction == Direction::Later);
         // Partitions that the author asked for stay as they are.
-        self.model.grammar.timing.is_none()
-            && self.entourage(attribute, visit, direction).all(|(_, bound)| visits.contains(&bound))
-    }
-
-    fn reassign(&mut self, attribute: AttributeId, visit: u32, direction: Direction) {
-        let moves: SmallVec<[_; 8]> = self.entourage(attribute, visit, direction).collect();
+        if grammar.timing.is_some() {
+            return Err(Blocked);
+        }
+        let (own, mut moves) = (&grammar.attributes[attribute], Moves::new());
+        // An inherited attribute is a whole visit behind a synthesized one that precedes it.
+        let may_gap = (own.kind == Kind::Synthesized) == later;
+        let bound = |gap: bool| {
+            if later { visit + u32::from(gap) } else { visit.saturating_sub(gap.into()) }
+        };
+        let misses = |now: u32, bound: u32| if later { now < bound } else { now > bound };
+        for &other in self.model.attributes(own.symbol) {
+            let now = self.plans.visit_of[other];
+            if !misses(now, bound(may_gap)) {
+                continue;
+            }
+            let bound = bound(may_gap && grammar.attributes[other].kind != own.kind);
+            let (first, then) = if later { (attribute, other) } else { (other, attribute) };
+            if misses(now, bound)
+                && (first == then || self.precedence.precedes(grammar, first, then))
+            {
+                if !(1..=self.plans.visits[own.symbol]).contains(&bound) {
+                    return Err(Blocked);
+                }
+                moves.push((other, bound));
+            }
+        }
         for (attribute, visit) in moves {
             self.set_visit(attribute, visit);
             self.unsettled.push(attribute);
         }
+        Ok(())
     }
 
     fn set_visit(&mut self, attribute: AttributeId, visit: u32) {
@@ -387,10 +478,7 @@ impl<'a> Editor<'a> {
     pub(crate) fn assign(&mut self, attribute: AttributeId, visit: u32) -> Result<(), Blocked> {
         let later = visit > self.plans.visit_of[attribute];
         let direction = if later { Direction::Later } else { Direction::Earlier };
-        if !self.can_reassign(attribute, visit, direction) {
-            return Err(Blocked);
-        }
-        self.reassign(attribute, visit, direction);
+        self.reassign(attribute, visit, direction)?;
         self.settle(Motion(direction, Yield::Partition))
     }
 
@@ -399,11 +487,11 @@ impl<'a> Editor<'a> {
         let model = self.model;
         while let Some(attribute) = self.unsettled.pop() {
             let entity = EntityId::new(attribute.index());
-            for at @ (id, _) in model.inner(entity).chain(model.outer(entity)) {
+            for &at @ (id, _) in model.occurrences(entity) {
                 self.budget.spend(2)?;
                 let (context, slot) = (&model.contexts[id], model.slot(at));
                 if context.origin != Origin::Production {
-                    self.touched.push(entity);
+                    self.touch(entity);
                     self.replace(id, self.plans.boundary_timeline(context))?;
                     continue;
                 }

@@ -5,27 +5,27 @@
 //! verified on all that it can affect. Now and then everything is classified afresh, and the search
 //! goes back to the last such checkpoint unless it has gained, so no estimate can make it worse.
 
+use ag_analysis::Budget;
 use index_vec::{IndexVec, index_vec};
 
 use super::balance::Balance;
 use super::edit::Editor;
-use crate::bits::Block;
-use crate::class::{Class, Classes, classify};
+use crate::class::{Class, Classes, Classified, classify};
 use crate::model::{EntityId, Model};
 use crate::plans::Plans;
 use crate::summary::Summaries;
 
 pub(super) type Changes = Vec<(EntityId, Class)>;
 
-#[derive(Clone)]
 struct Checkpoint {
     plans: Plans,
-    summaries: Summaries,
-    classes: Classes,
+    classified: Classified,
 }
 
 pub(super) struct Judge<'a> {
     pub(super) editor: Editor<'a>,
+    /// For the tests of classes. Once it is spent, no change is kept.
+    pub(super) testing: &'a Budget<'a>,
     /// These two describe the schedule as last committed.
     pub(super) summaries: Summaries,
     pub(super) classes: Classes,
@@ -41,32 +41,26 @@ pub(super) struct Judge<'a> {
 
 /// What it costs to look at each occurrence of an entity.
 pub(super) fn cost(model: &Model<'_>, entity: EntityId) -> u64 {
-    let symbol = model.attribute(entity).map(|attribute| &model.symbols[attribute.symbol]);
-    8 + 4 * symbol.map_or(1, |symbol| symbol.productions.len() + symbol.parents.len()) as u64
-}
-
-impl Checkpoint {
-    fn of(editor: &Editor<'_>) -> Checkpoint {
-        let (lifetimes, block) = (editor.lifetimes(), Block(0..editor.model.entities.len()));
-        let summaries = Summaries::new(lifetimes, block.clone());
-        let classes = block.entities().map(|it| classify(lifetimes, &summaries, it)).collect();
-        Checkpoint { plans: editor.plans.clone(), summaries, classes }
-    }
+    8 + 4 * model.occurrences(entity).len() as u64
 }
 
 impl<'a> Judge<'a> {
-    pub(super) fn new(editor: Editor<'a>) -> Judge<'a> {
-        let checkpoint = Checkpoint::of(&editor);
+    pub(super) fn new(editor: Editor<'a>, classified: Classified, testing: &'a Budget<'a>) -> Self {
         Judge {
-            summaries: checkpoint.summaries.clone(),
-            classes: checkpoint.classes.clone(),
+            testing,
+            summaries: classified.summaries.clone(),
+            classes: classified.classes.clone(),
             settled: index_vec![false; editor.model.entities.len()],
             size: editor.model.size(),
+            checkpoint: Checkpoint { plans: editor.plans.clone(), classified },
             editor,
-            checkpoint,
             has_moved: false,
             verifies_all: false,
         }
+    }
+
+    pub(super) fn into_checkpoint(self) -> (Plans, Classified) {
+        (self.checkpoint.plans, self.checkpoint.classified)
     }
 
     /// Takes a whole other schedule if that is a gain. Nothing may have moved since the checkpoint.
@@ -85,25 +79,25 @@ impl<'a> Judge<'a> {
 
     fn compare_with_checkpoint(&mut self, is_enough: fn(Balance) -> bool) -> bool {
         _ = self.editor.budget.spend(3 * self.size);
-        let (old, new) = (&self.checkpoint, Checkpoint::of(&self.editor));
+        let old = &self.checkpoint.classified;
+        let new = Classified::within(self.editor.lifetimes(), self.testing, self.testing);
         let changes = old.classes.iter_enumerated().map(|(id, &old)| (id, old, new.classes[id]));
-        let is_kept = is_enough(Balance::of(self.editor.model, changes));
+        let is_kept = !new.out_of_budget && is_enough(Balance::of(self.editor.model, changes));
         match is_kept {
-            true => self.checkpoint = new,
+            true => {
+                self.checkpoint = Checkpoint { plans: self.editor.plans.clone(), classified: new }
+            }
             false => self.editor.plans = self.checkpoint.plans.clone(),
         }
-        self.summaries = self.checkpoint.summaries.clone();
-        self.classes = self.checkpoint.classes.clone();
+        self.summaries = self.checkpoint.classified.summaries.clone();
+        self.classes = self.checkpoint.classified.classes.clone();
         is_kept
     }
 
     /// Brings `changes` up to date with what has moved, by the old summaries. `None` if the budget
     /// is spent.
     pub(super) fn estimate(&mut self, changes: &mut Changes) -> Option<()> {
-        let mut touched = std::mem::take(&mut self.editor.touched);
-        touched.retain(|&entity| self.classes[entity] != Class::None);
-        touched.sort_unstable();
-        touched.dedup();
+        let touched = self.editor.take_touched();
         changes.retain(|change| touched.binary_search(&change.0).is_err());
         self.reclassify(&self.summaries, touched, changes)
     }
@@ -154,30 +148,29 @@ impl<'a> Judge<'a> {
     ) -> Option<()> {
         for entity in entities {
             self.editor.budget.spend(cost(self.editor.model, entity)).ok()?;
-            let class = classify(self.editor.lifetimes(), summaries, entity);
+            let class = classify(self.editor.lifetimes(), summaries, entity, self.testing);
             if class != self.classes[entity] {
                 changes.push((entity, class));
             }
         }
-        Some(())
+        (self.testing.left() > 0).then_some(())
     }
 
     /// The new summaries, and every class that the pending change alters.
     fn verify(&self) -> Option<(Summaries, Changes)> {
-        let (lifetimes, block) = (self.editor.lifetimes(), &self.summaries.block);
+        let lifetimes = self.editor.lifetimes();
         self.editor.budget.spend(self.size).ok()?;
-        let summaries = Summaries::new(lifetimes, block.clone());
+        let summaries = Summaries::new(lifetimes, self.testing);
         let changed = self.editor.changed();
         let (mut affected, below) = summaries.differences(&self.summaries, lifetimes, &changed);
-        for slot in changed.iter().flat_map(|&id| &lifetimes.model.contexts[id].slots) {
-            block.set(&mut affected, slot.entity, true);
-        }
+        let slots = changed.iter().flat_map(|&id| &lifetimes.model.contexts[id].slots);
+        slots.filter_map(|slot| slot.column).for_each(|column| affected.insert(column));
         // Piles depend on the order of visits anywhere above them.
-        let entities = block.entities().filter(|&entity| match self.classes[entity] {
-            Class::None => false,
-            Class::Piled | Class::Tree if block.get(&below, entity) => true,
-            _ => block.get(&affected, entity),
+        let entities = lifetimes.model.columns.iter_enumerated().filter(|&(column, &entity)| {
+            affected.contains(column)
+                || self.classes[entity] >= Class::Piled && below.contains(column)
         });
+        let entities = entities.map(|(_, &entity)| entity);
         let mut changes = vec![];
         self.reclassify(&summaries, entities, &mut changes)?;
         Some((summaries, changes))

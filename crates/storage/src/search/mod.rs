@@ -21,8 +21,7 @@ use self::balance::Balance;
 use self::edit::Editor;
 use self::judge::Judge;
 use self::repair::{Goal, Outcome, Repair, TACTICS};
-use crate::bits::blocks;
-use crate::class::Class;
+use crate::class::{Class, Classified, allowance};
 use crate::model::{EntityId, Model};
 use crate::plans::Plans;
 
@@ -31,23 +30,29 @@ use crate::plans::Plans;
 const FEWEST_STEPS: u64 = 200_000;
 const MOST_STEPS: u64 = 4_000_000;
 const SQUARES_PER_STEP: u64 = 16;
+/// Each verdict on a change costs a pass over the grammar. With more, no budget would go far.
+const MOST_ENTITIES: usize = 12_288;
 
-/// Also says whether the budget ran out.
+/// The chosen plans with their classes, which also say whether the search ran out of budget.
 pub(crate) fn improve(
     model: &Model<'_>,
     precedence: &Precedence,
     textbook: Plans,
+    classified: Classified,
     poll: &dyn Fn(),
-) -> (Plans, bool) {
-    // A summary costs a row for each visit. With many blocks of entities no budget would go far.
-    if blocks(model).nth(3).is_some() || model.entities.is_empty() {
-        return (textbook, !model.entities.is_empty());
+) -> (Plans, Classified) {
+    if model.entities.is_empty() {
+        return (textbook, classified);
     }
-    let slots = model.contexts.iter().flat_map(|context| &context.slots);
-    let values = slots.filter(|slot| model.entities[slot.entity].has_value).count() as u64;
+    if model.entities.len() > MOST_ENTITIES || classified.out_of_budget {
+        return (textbook, Classified { out_of_budget: true, ..classified });
+    }
+    let values = model.columns.iter().map(|&it| model.occurrences(it).len() as u64).sum::<u64>();
     let steps = (values.pow(2) / SQUARES_PER_STEP).clamp(FEWEST_STEPS, MOST_STEPS);
     let (budget, reserve) = (Budget::new(steps, poll), Budget::new(steps / 4, poll));
-    let mut search = Judge::new(Editor::new(model, precedence, &budget, textbook.clone()));
+    let (editor, testing) =
+        (Editor::new(model, precedence, &budget, textbook.clone()), allowance(model, poll));
+    let mut search = Judge::new(editor, classified, &testing);
     // Cheap tries come before dear ones, and a stage leaves half of the steps to those after it.
     let half = || budget.left() / 2;
     let stacks = [Class::Below, Class::Above];
@@ -60,7 +65,8 @@ pub(crate) fn improve(
     search.repair_all(Effort::Thorough, &[Class::Tree, Class::Piled, stacks[0], stacks[1]], 0);
     search.editor.budget = &reserve;
     search.return_to(&textbook);
-    (search.editor.plans, budget.left() == 0)
+    let (plans, classified) = search.into_checkpoint();
+    (plans, Classified { out_of_budget: budget.left().min(testing.left()) == 0, ..classified })
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -99,7 +105,7 @@ impl Judge<'_> {
     fn repair_all(&mut self, effort: Effort, classes: &[Class], spare: u64) {
         self.settled.iter_mut().for_each(|settled| *settled = false);
         let is_open = |search: &Self, entity: EntityId| {
-            let has_budget = search.editor.budget.left() > spare;
+            let has_budget = search.editor.budget.left() > spare && search.testing.left() > 0;
             has_budget && !search.settled[entity] && classes.contains(&search.classes[entity])
         };
         let any_open = |search: &Self| search.classes.indices().any(|it| is_open(search, it));
@@ -128,12 +134,18 @@ impl Judge<'_> {
         };
         for &goal in goals {
             for tactic in 0..effort.tactics() {
-                let repair = Repair { summaries: &self.summaries, entity, goal, tactic };
+                let repair = Repair {
+                    summaries: &self.summaries,
+                    testing: self.testing,
+                    entity,
+                    goal,
+                    tactic,
+                };
                 match repair.run(&mut self.editor) {
                     Outcome::Hopeless => break,
                     Outcome::Failed => {}
                     Outcome::Reached => {
-                        self.editor.touched.push(entity);
+                        self.editor.touch(entity);
                         if self.conclude(tactic, effort) {
                             return;
                         }
@@ -187,7 +199,13 @@ impl Judge<'_> {
                 _ => &[Goal::Nested],
             };
             let mended = goals.iter().any(|&goal| {
-                let repair = Repair { summaries: &self.summaries, entity, goal, tactic };
+                let repair = Repair {
+                    summaries: &self.summaries,
+                    testing: self.testing,
+                    entity,
+                    goal,
+                    tactic,
+                };
                 repair.run(&mut self.editor) == Outcome::Reached
             });
             if !mended && !self.balance(&changes).adds_tree_nodes() && class < Class::Tree {

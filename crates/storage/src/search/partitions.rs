@@ -77,7 +77,7 @@ fn defining_edges(model: &Model<'_>, symbol: SymbolId) -> Vec<(AttributeId, Attr
         if !model.grammar.attributes[argument].has_value {
             continue;
         }
-        for at in model.inner(EntityId::new(argument.index())) {
+        for &at in model.inner(EntityId::new(argument.index())) {
             let context = &model.contexts[at.0];
             let readers = model.slot(at).readers.iter();
             let results = readers.flat_map(|&rule| &context.rules[rule].defines);

@@ -3,7 +3,7 @@
 //! The first remedy for an overlap is Sethi's "read before next write", as Farrow and Yellin
 //! (section 5.1) propose: the last use moves ahead of the definition that would destroy the value.
 
-use ag_analysis::Step;
+use ag_analysis::{Budget, Step};
 use ag_grammar::{Place, ProductionId};
 use smallvec::{SmallVec, smallvec};
 
@@ -52,6 +52,7 @@ pub(crate) enum Outcome {
 
 pub(crate) struct Repair<'s> {
     pub(crate) summaries: &'s Summaries,
+    pub(crate) testing: &'s Budget<'s>,
     pub(crate) entity: EntityId,
     pub(crate) goal: Goal,
     pub(crate) tactic: usize,
@@ -97,7 +98,11 @@ impl Repair<'_> {
             }
             Goal::Nested => {
                 let spans = lifetimes.spanning(entity, window).is_some();
-                let buried = below::test(lifetimes, entity, window, spans).err()?;
+                let buried = match spans {
+                    // Out of budget it finds no conflict, and the judge will not believe that.
+                    true => below::piles(lifetimes, entity, window, self.testing).ok()?.err()?,
+                    false => below::test(lifetimes, entity, window).err()?,
+                };
                 (buried.context, buried.needed, for_buried(buried, spans))
             }
         };
@@ -139,8 +144,10 @@ impl Repair<'_> {
     ) -> Result<(), Blocked> {
         let model = editor.model;
         let motion = Motion(direction, Yield::Partition);
-        for at in
-            model.inner(self.entity).filter(|at| model.contexts[at.0].origin == Origin::Production)
+        for &at in model
+            .inner(self.entity)
+            .iter()
+            .filter(|at| model.contexts[at.0].origin == Origin::Production)
         {
             let slot = model.slot(at);
             for &rule in slot.definer.iter().chain(&slot.readers) {

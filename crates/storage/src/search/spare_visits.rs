@@ -13,7 +13,7 @@ use petgraph::visit::{DfsPostOrder, Walker};
 use crate::lifetime::Lifetimes;
 use crate::model::Model;
 use crate::plans::{Plans, Timeline};
-use crate::summary::VisitIndex;
+use crate::visits::VisitIndex;
 
 /// Parents that disagree on the passes in which they visit a symbol multiply its visits.
 const MOST_VISITS: u32 = 12;

@@ -34,7 +34,7 @@ pub(super) fn candidates(given: Lifetimes<'_>, budget: &Budget<'_>) -> Option<Ve
             Entity::Local(id, _) => given.model.contexts[id].lhs(),
         };
         let weight = WEIGHTS[usize::from(attribute.is_none_or(|it| it.transports.is_some()))];
-        let matters = info.has_value && info.pin.is_none() && !is_single[symbol.index()];
+        let matters = info.has_value() && info.pin.is_none() && !is_single[symbol.index()];
         if matters && network.wish_transient(entity, weight) {
             let spans = given.spanning(entity, given.window(entity)).is_some();
             is_transient.push(!spans);
@@ -246,7 +246,7 @@ impl<'a> Network<'a> {
         let model = self.lifetimes.model;
         let visit = *self.visit_of.raw.get(entity.index())?;
         let mut touches = vec![];
-        for at in model.inner(entity) {
+        for &at in model.inner(entity) {
             if model.contexts[at.0].origin != Origin::Production {
                 return Some([visit; 2]);
             }
@@ -278,7 +278,7 @@ impl<'a> Network<'a> {
     /// Says whether any assignment could make the entity significant.
     fn wish_transient(&mut self, entity: EntityId, weight: u32) -> bool {
         let (model, window, mut pairs) = (self.lifetimes.model, self.window(entity), vec![]);
-        for at @ (id, _) in model.outer(entity) {
+        for &at @ (id, _) in model.outer(entity) {
             let (slot, timeline) = (model.slot(at), self.lifetimes.at(id).1);
             let leaves = timeline.crossings(Place::LHS);
             for &leave in &leaves[..leaves.len() - 1] {

@@ -4,7 +4,7 @@ use ag_analysis::{Evaluation, Schedule};
 use ag_testkit::{for_seeds, show};
 
 use super::support::{CASES, allocated, entity, random_evaluation};
-use crate::class::{Class, classify, for_each_block};
+use crate::class::{Class, Classified};
 use crate::lifetime::Lifetimes;
 use crate::model::Model;
 use crate::plans::Plans;
@@ -12,10 +12,7 @@ use crate::{Allocation, Order, Storage, allocate};
 
 /// How many entities are no better than a tree node, a stack, a pile, a stack popped from above.
 fn rank(model: &Model<'_>, plans: &Plans) -> [usize; 4] {
-    let (lifetimes, mut classes) = (Lifetimes { model, plans }, vec![]);
-    for_each_block(lifetimes, &|| (), |summaries| {
-        classes.extend(summaries.block.entities().map(|it| classify(lifetimes, summaries, it)));
-    });
+    let classes = Classified::new(Lifetimes { model, plans }, &|| ()).classes;
     [Class::Tree, Class::Below, Class::Piled, Class::Above]
         .map(|bound| classes.iter().filter(|&&class| class >= bound).count())
 }

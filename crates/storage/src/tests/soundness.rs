@@ -1,13 +1,13 @@
 //! Every claim, held against whole trees.
 
-use ag_analysis::Evaluation;
+use ag_analysis::{Budget, Evaluation};
 use ag_grammar::{Grammar, SymbolId};
 use ag_testkit::{Mode, Shape, Tree, for_seeds, random_grammar, random_tree, show};
 
 use super::support::{CASES, Subject, entity, evaluate, random_evaluation};
-use crate::assign::Assignment;
-use crate::class::{Class, classify};
-use crate::comparison::by_kastens;
+use crate::assign::{Assignment, assign};
+use crate::class::{Class, Classified};
+use crate::comparison;
 use crate::grouping::Policy;
 use crate::lifetime::Lifetimes;
 use crate::model::Model;
@@ -58,6 +58,35 @@ fn the_machine_reads_what_a_naive_evaluator_reads() {
         }
     });
     assert!([removed, above, piled, reordered].iter().all(|&count| count > 10));
+}
+
+#[test]
+fn classes_that_a_budget_cuts_short_are_safe_and_say_so() {
+    let (mut undecided, mut lost_piles) = (0, 0);
+    for_seeds(2 * CASES, |rng| {
+        let evaluation = random_evaluation(rng);
+        let (grammar, model) = (&evaluation.grammar, Model::of(&evaluation));
+        let plans = Plans::new(&model, &evaluation.schedule);
+        let lifetimes = Lifetimes { model: &model, plans: &plans };
+        let [summing, testing] = [1500, 200].map(|most| Budget::new(rng.u64(..most), &|| ()));
+        let classified = Classified::within(lifetimes, &summing, &testing);
+        let best = Classified::new(lifetimes, &|| ()).classes;
+        let pairs = || best.iter().zip(&classified.classes);
+        assert!(
+            pairs().all(|(best, found)| best == found || best < found && classified.out_of_budget)
+        );
+        lost_piles += pairs().filter(|&it| it == (&Class::Piled, &Class::Tree)).count();
+        let allocation = assign(lifetimes, classified, &|| ());
+        for (placement, &best) in allocation.attributes.iter().zip(&best) {
+            let is_undecided = placement.reason == Reason::Undecided;
+            let is_variable = matches!(placement.storage, Storage::Variable(_));
+            assert!(best != Class::Variable || is_variable || is_undecided, "{}", show(grammar));
+            undecided += usize::from(is_undecided);
+        }
+        let tree = random_tree(rng, grammar, 25).unwrap();
+        assert!(Subject::new(grammar, &tree).agrees(&allocation).0, "{}", show(grammar));
+    });
+    assert!(undecided > 10 && lost_piles > 0, "{undecided} {lost_piles}");
 }
 
 /// Every tree up to a height, or `None` if there are too many.
@@ -117,11 +146,10 @@ fn claiming(evaluation: &Evaluation, claimed: Entity, class: Class) -> Allocatio
     let model = Model::of(evaluation);
     let plans = Plans::new(&model, &evaluation.schedule);
     let lifetimes = Lifetimes { model: &model, plans: &plans };
-    let assignment = Assignment::new(lifetimes, Policy::LedByCopies, &|| (), |summaries, id| {
-        let is_claimed = model.entities[id].entity == claimed;
-        if is_claimed { class } else { classify(lifetimes, summaries, id) }
-    });
-    assignment.finish(vec![Reason::NeverRead; model.entities.len()])
+    let Classified { summaries, mut classes, .. } = Classified::new(lifetimes, &|| ());
+    classes[model.entities.position(|it| it.entity == claimed).unwrap()] = class;
+    let assignment = Assignment::new(lifetimes, &summaries, classes, Policy::LedByCopies, &|| ());
+    assignment.finish(vec![Reason::NeverRead; model.entities.len()], &|| ())
 }
 
 #[test]
@@ -176,8 +204,11 @@ fn kastens_conditions_imply_ours_and_run_on_the_machine() {
             return;
         }
         let plans = Plans::new(&model, &evaluation.schedule);
-        let his = by_kastens(Lifetimes { model: &model, plans: &plans }, &|| ());
-        let his = his.finish(vec![Reason::NeverRead; model.entities.len()]);
+        let lifetimes = Lifetimes { model: &model, plans: &plans };
+        let summaries = Classified::new(lifetimes, &|| ()).summaries;
+        let [_, his] = comparison::classes(lifetimes, &summaries, &Budget::new(u64::MAX, &|| ()));
+        let his = Assignment::new(lifetimes, &summaries, his, Policy::FirstFit, &|| ());
+        let his = his.finish(vec![Reason::NeverRead; model.entities.len()], &|| ());
         let ours = allocate(&evaluation, Order::Textbook, &|| ());
         for (his, ours) in his.attributes.iter().zip(&ours.attributes) {
             let level = |it: Storage| {

@@ -14,7 +14,7 @@ use crate::{Allocation, Entity, Host, Machine, Order, allocate};
 pub(super) const CASES: u32 = 150;
 
 /// A grammar with plans, in which some attributes hold no value.
-pub(super) fn random_evaluation(rng: &mut Rng) -> Evaluation {
+pub(crate) fn random_evaluation(rng: &mut Rng) -> Evaluation {
     let (symbols, children, extras) = (rng.usize(2..=5), rng.usize(1..=3), rng.bool());
     let shape =
         Shape { symbols, children, extras, attributes: 5, ..Shape::runnable(Mode::Partitioned) };

@@ -1,0 +1,279 @@
+//! Sets of columns that share their equal parts.
+//!
+//! What one visit may define is mostly what another may, and little more. A set is therefore a trie
+//! over the bits, and each distinct node is stored once, so a union costs only where its parts
+//! differ. Up to 512 columns, a set is a single leaf.
+
+use ag_analysis::{Budget, OutOfBudget};
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use crate::model::Column;
+
+/// The words of a leaf, and the children of a branch.
+const FAN: usize = 8;
+const LEAF_BITS: usize = FAN * 64;
+/// In steps. It makes the budget bound memory too.
+const COST_OF_A_NODE: u64 = 64;
+
+type Leaf = [u64; FAN];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Set(u32);
+
+impl Set {
+    pub(crate) const EMPTY: Set = Set(0);
+    /// Not worked out, and so taken to hold everything.
+    pub(crate) const UNKNOWN: Set = Set(u32::MAX);
+}
+
+#[derive(Clone)]
+pub(crate) struct Sets {
+    columns: usize,
+    /// The levels of branches above the leaves.
+    height: u32,
+    leaves: IndexSet<Leaf, FxBuildHasher>,
+    branches: IndexSet<[Set; FAN], FxBuildHasher>,
+}
+
+/// A column's leaf, and its word and bit there.
+#[inline]
+fn locate(column: Column) -> (usize, usize, u64) {
+    let column = column.index();
+    (column / LEAF_BITS, column / 64 % FAN, 1 << (column % 64))
+}
+
+fn add_leaf(to: &mut Leaf, from: &Leaf) {
+    to.iter_mut().zip(from).for_each(|(to, from)| *to |= from);
+}
+
+impl Sets {
+    pub(crate) fn new(columns: usize) -> Sets {
+        let last_leaf = columns.saturating_sub(1) / LEAF_BITS;
+        Sets {
+            columns,
+            height: last_leaf.checked_ilog(FAN).map_or(0, |levels| levels + 1),
+            leaves: [[0; FAN]].into_iter().collect(),
+            branches: [[Set::EMPTY; FAN]].into_iter().collect(),
+        }
+    }
+
+    #[inline]
+    fn leaf(&self, mut set: Set, index: usize) -> &Leaf {
+        if set == Set::UNKNOWN {
+            return &[u64::MAX; FAN];
+        }
+        for level in (0..self.height).rev() {
+            set = self.branches[set.0 as usize][(index >> (level * FAN.ilog2())) % FAN];
+        }
+        &self.leaves[set.0 as usize]
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, set: Set, column: Column) -> bool {
+        let (leaf, word, bit) = locate(column);
+        self.leaf(set, leaf)[word] & bit != 0
+    }
+}
+
+/// Gathers the parts of one set after another.
+pub(crate) struct Union {
+    parts: Vec<Set>,
+    /// The single columns, and which leaves have any.
+    own: Vec<Leaf>,
+    is_used: Vec<bool>,
+    used: Vec<usize>,
+}
+
+impl Union {
+    pub(crate) fn new(sets: &Sets) -> Union {
+        let leaves = sets.columns.div_ceil(LEAF_BITS).max(1);
+        let (own, is_used) = (vec![[0; FAN]; leaves], vec![false; leaves]);
+        Union { parts: vec![], own, is_used, used: vec![] }
+    }
+
+    #[inline]
+    pub(crate) fn insert(&mut self, column: Column) {
+        let (leaf, word, bit) = locate(column);
+        self.own[leaf][word] |= bit;
+        if !std::mem::replace(&mut self.is_used[leaf], true) {
+            self.used.push(leaf);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, set: Set) {
+        if set != Set::EMPTY && self.parts.last() != Some(&set) {
+            self.parts.push(set);
+        }
+    }
+
+    /// All that was gathered, or [`Set::UNKNOWN`] once the budget is spent. Starts the next set.
+    pub(crate) fn finish(&mut self, sets: &mut Sets, budget: &Budget<'_>) -> Set {
+        let mut used = std::mem::take(&mut self.used);
+        used.sort_unstable();
+        let set = match self.parts.contains(&Set::UNKNOWN) {
+            true => Set::UNKNOWN,
+            false => self.merge(sets, sets.height, 0, &used, budget).unwrap_or(Set::UNKNOWN),
+        };
+        for leaf in used.drain(..) {
+            (self.own[leaf], self.is_used[leaf]) = ([0; FAN], false);
+        }
+        self.used = used;
+        self.parts.clear();
+        set
+    }
+
+    /// Unites `parts[from..]`, which are nodes of one level, and the `used` leaves below them.
+    fn merge(
+        &mut self,
+        sets: &mut Sets,
+        level: u32,
+        from: usize,
+        mut used: &[usize],
+        budget: &Budget<'_>,
+    ) -> Result<Set, OutOfBudget> {
+        let end = self.parts.len();
+        if used.is_empty() && end - from <= 1 {
+            return Ok(self.parts.get(from).copied().unwrap_or(Set::EMPTY));
+        }
+        budget.spend((end - from) as u64)?;
+        let (index, is_new) = if level == 0 {
+            let mut leaf = used.first().map_or([0; FAN], |&leaf| self.own[leaf]);
+            for part in &self.parts[from..] {
+                add_leaf(&mut leaf, &sets.leaves[part.0 as usize]);
+            }
+            sets.leaves.insert_full(leaf)
+        } else {
+            let mut branch = [Set::EMPTY; FAN];
+            self.parts[from..].sort_unstable();
+            for (index, child) in branch.iter_mut().enumerate() {
+                for part in from..end {
+                    let node = sets.branches[self.parts[part].0 as usize][index];
+                    if node != Set::EMPTY && self.parts[end..].last() != Some(&node) {
+                        self.parts.push(node);
+                    }
+                }
+                let is_below = |&&leaf: &&usize| leaf / FAN.pow(level - 1) % FAN == index;
+                let below;
+                (below, used) = used.split_at(used.iter().take_while(is_below).count());
+                *child = self.merge(sets, level - 1, end, below, budget)?;
+                self.parts.truncate(end);
+            }
+            sets.branches.insert_full(branch)
+        };
+        budget.spend(COST_OF_A_NODE * u64::from(is_new))?;
+        Ok(Set(index as u32))
+    }
+}
+
+/// A plain set that can change, of the columns in one stretch. It ignores all others.
+#[derive(Clone)]
+pub(crate) struct Row {
+    first_leaf: usize,
+    leaves: SmallVec<[Leaf; 1]>,
+}
+
+impl Row {
+    /// The columns of a [`Row::block`].
+    pub(crate) const BLOCK: usize = FAN * LEAF_BITS;
+
+    pub(crate) fn whole(sets: &Sets) -> Row {
+        Row::new(0, sets.columns)
+    }
+
+    pub(crate) fn block(sets: &Sets, number: usize) -> Row {
+        Row::new(number * FAN, Row::BLOCK.min(sets.columns - number * Row::BLOCK))
+    }
+
+    fn new(first_leaf: usize, columns: usize) -> Row {
+        Row { first_leaf, leaves: SmallVec::from_elem([0; FAN], columns.div_ceil(LEAF_BITS)) }
+    }
+
+    #[inline]
+    pub(crate) fn insert(&mut self, column: Column) {
+        let (leaf, word, bit) = locate(column);
+        if let Some(leaf) = self.leaves.get_mut(leaf.wrapping_sub(self.first_leaf)) {
+            leaf[word] |= bit;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, column: Column) -> bool {
+        let (leaf, word, bit) = locate(column);
+        self.leaves.get(leaf.wrapping_sub(self.first_leaf)).is_some_and(|it| it[word] & bit != 0)
+    }
+
+    pub(crate) fn add(&mut self, sets: &Sets, set: Set) {
+        for (leaf, index) in self.leaves.iter_mut().zip(self.first_leaf..) {
+            add_leaf(leaf, sets.leaf(set, index));
+        }
+    }
+
+    /// Adds what is in just one of two sets.
+    pub(crate) fn add_difference(&mut self, first: (&Sets, Set), second: (&Sets, Set)) {
+        for (leaf, index) in self.leaves.iter_mut().zip(self.first_leaf..) {
+            let [first, second] = [first, second].map(|(sets, set)| sets.leaf(set, index));
+            add_leaf(leaf, &std::array::from_fn(|word| first[word] ^ second[word]));
+        }
+    }
+
+    /// The rows are of one stretch.
+    pub(crate) fn add_row(&mut self, other: &Row) {
+        self.leaves.iter_mut().zip(&other.leaves).for_each(|(own, other)| add_leaf(own, other));
+    }
+
+    pub(crate) fn meets(&self, other: &Row) -> bool {
+        let common = |(own, other): (&Leaf, &Leaf)| {
+            own.iter().zip(other).fold(0, |common, (own, other)| common | own & other) != 0
+        };
+        self.leaves.iter().zip(&other.leaves).any(common)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use ag_testkit::for_seeds;
+
+    use super::*;
+
+    #[test]
+    fn unions_hold_what_plain_sets_hold_and_equal_sets_are_one() {
+        for_seeds(40, |rng| {
+            let columns = *rng.choice(&[1, 512, 513, 4096, 4097, 40_000]).unwrap();
+            let pool: Vec<_> = (0..30).map(|_| Column::new(rng.usize(..columns))).collect();
+            let (mut sets, budget) = (Sets::new(columns), Budget::new(u64::MAX, &|| ()));
+            let (mut union, mut made) = (Union::new(&sets), vec![(Set::EMPTY, BTreeSet::new())]);
+            for _ in 0..60 {
+                let mut expected = BTreeSet::new();
+                for _ in 0..rng.usize(..3) {
+                    let column = *rng.choice(&pool).unwrap();
+                    union.insert(column);
+                    expected.insert(column);
+                }
+                for _ in 0..rng.usize(..4) {
+                    let (part, members) = rng.choice(&made).unwrap();
+                    union.add(*part);
+                    expected.extend(members);
+                }
+                let set = union.finish(&mut sets, &budget);
+                let block = rng.usize(..columns.div_ceil(Row::BLOCK));
+                let (mut row, mut different) = (Row::block(&sets, block), Row::whole(&sets));
+                let (other, others) = rng.choice(&made).unwrap();
+                row.add(&sets, set);
+                different.add_difference((&sets, set), (&sets, *other));
+                for &it in &pool {
+                    let is_in = expected.contains(&it);
+                    assert_eq!(sets.contains(set, it), is_in);
+                    assert_eq!(row.contains(it), is_in && it.index() / Row::BLOCK == block);
+                    assert_eq!(different.contains(it), is_in != others.contains(&it));
+                }
+                assert!(made.iter().all(|other| (other.0 == set) == (other.1 == expected)));
+                made.push((set, expected));
+            }
+        });
+    }
+}
