@@ -1,8 +1,9 @@
-//! Takes a text through parsing, lowering, analysis and storage. Any panic is a finding.
+//! Takes a text through parsing, lowering, analysis and storage, and then edits it. Any panic is a
+//! finding, and so is an edited grammar whose diagnostics are not those of a fresh one.
 
 use std::path::{Path, PathBuf};
 
-use ag_ide::{Contents, Disk, Effort, Host, Position, TextSize};
+use ag_ide::{Contents, Diagnostic, Disk, Effort, FileId, Host, Position, Snapshot, TextSize};
 
 /// A fuzzed include must not reach the real disk.
 struct NoDisk;
@@ -18,10 +19,32 @@ impl Disk for NoDisk {
 }
 
 pub fn exercise(name: &str, text: &str) {
+    let (mut host, file) = open(name, text);
+    ask_everything(host.snapshot(), file);
+
+    // The text chooses its own edit, so that a finding repeats.
+    let sum = text.bytes().map(usize::from).sum::<usize>();
+    let start = text.floor_char_boundary(sum % (text.len() + 1));
+    let edited = [&text[..start], &text[text.floor_char_boundary(start + 1 + sum % 13)..]].concat();
+    host.set_text(file, edited.clone());
+    let (fresh, fresh_file) = open(name, &edited);
+    assert_eq!(diagnostics(host.snapshot(), file), diagnostics(fresh.snapshot(), fresh_file));
+}
+
+fn open(name: &str, text: &str) -> (Host, FileId) {
     let mut host = Host::new(NoDisk);
     let file = host.snapshot().file(&Path::new("/fuzz").join(name));
     host.set_text(file, text.to_owned());
-    let snapshot = host.snapshot();
+    (host, file)
+}
+
+fn diagnostics(snapshot: &Snapshot, file: FileId) -> Vec<Diagnostic> {
+    let projects = snapshot.projects_of(file).into_iter();
+    projects.flat_map(|it| snapshot.check(&it.unit, Effort::Quick).diagnostics.clone()).collect()
+}
+
+fn ask_everything(snapshot: &Snapshot, file: FileId) {
+    let text = snapshot.text(file);
     let projects = snapshot.projects_of(file);
     assert!(!projects.is_empty(), "every file is in a grammar");
     for project in projects {
