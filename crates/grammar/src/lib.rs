@@ -141,14 +141,19 @@ impl Grammar {
     /// An attribute as messages name it: `Expr.env`.
     pub fn attribute_label(&self, attribute: AttributeId) -> String {
         let attribute = &self.attributes[attribute];
-        attribute.label_at(&self.symbols[attribute.symbol].name)
+        attribute.label_at(&self.symbols[attribute.symbol].name).concat()
     }
 
     /// An occurrence as messages name it: `E1.val`, `lhs.env`, `loc.sum`.
     pub fn occurrence_label(&self, production: ProductionId, occurrence: Occurrence) -> String {
+        self.label_parts(production, occurrence).concat()
+    }
+
+    /// The pieces of [`Grammar::occurrence_label`], for a text that holds many.
+    pub fn label_parts(&self, production: ProductionId, occurrence: Occurrence) -> [&str; 3] {
         let production = &self.productions[production];
         match occurrence {
-            Occurrence::Local(local) => production.locals[local].label.to_string(),
+            Occurrence::Local(local) => [&production.locals[local].label, "", ""],
             Occurrence::Attribute(place, attribute) => {
                 self.attributes[attribute].label_at(production.name_at(place))
             }
@@ -162,10 +167,10 @@ impl Attribute {
         self.transports.as_ref().unwrap_or(&self.name)
     }
 
-    fn label_at(&self, holder: &str) -> String {
+    fn label_at<'a>(&'a self, holder: &'a str) -> [&'a str; 3] {
         match &self.transports {
-            Some(construct) => format!("{construct} at {holder}"),
-            None => format!("{holder}.{}", self.name),
+            Some(construct) => [construct, " at ", holder],
+            None => [holder, ".", &self.name],
         }
     }
 }

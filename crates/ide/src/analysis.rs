@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use ag_analysis::{Evaluation, Passes, Verdict};
 use ag_frontend::Unit;
-use ag_grammar::{AttributeId, Grammar, Kind, SymbolId};
+use ag_grammar::{Attribute, AttributeId, Grammar, Kind, SymbolId};
 use ag_storage::{Allocation, Comparison};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -26,7 +26,8 @@ pub struct Analysis<'a> {
 impl Snapshot {
     pub fn analysis(&self, unit: &Unit) -> Analysis<'_> {
         let view = self.view(unit);
-        self.beside_allocation(unit, |view| _ = ag_db::passes(view.db, view.key));
+        let beside = |view: View<'_>| _ = (ag_db::passes(view.db, view.key), view.comparison());
+        self.on_two_cores(unit, |_| (), beside);
         Analysis {
             grammar: view.grammar,
             verdict: view.verdict(),
@@ -41,6 +42,15 @@ impl Snapshot {
 
 /// Each of the first comes before each of the second.
 pub(crate) type Group = (Vec<AttributeId>, Vec<AttributeId>);
+
+pub(crate) fn short_label_parts(attribute: &Attribute, has_twin: bool) -> [&str; 2] {
+    let arrow = match attribute.kind {
+        _ if !has_twin => "",
+        Kind::Inherited => "↓",
+        Kind::Synthesized => "↑",
+    };
+    [arrow, attribute.label()]
+}
 
 impl View<'_> {
     /// Its visit, from 1, and how many its symbol has.
@@ -62,13 +72,7 @@ impl View<'_> {
 
     /// An attribute among those of its symbol: `env`, or `↓env` and `↑env` where it is both kinds.
     pub(crate) fn short_label(&self, id: AttributeId) -> String {
-        let attribute = &self.grammar.attributes[id];
-        let arrow = match attribute.kind {
-            _ if !self.has_twin(id) => "",
-            Kind::Inherited => "↓",
-            Kind::Synthesized => "↑",
-        };
-        format!("{arrow}{}", attribute.label())
+        short_label_parts(&self.grammar.attributes[id], self.has_twin(id)).concat()
     }
 
     /// DS(X) without what follows by transitivity; attributes with the same successors go together.
@@ -81,8 +85,9 @@ impl View<'_> {
         let (mut groups, mut slots) = (Vec::<Group>::new(), FxHashMap::default());
         let mut earliest_first: Vec<_> = later.iter().enumerate().collect();
         earliest_first.sort_by_cached_key(|(_, all)| Reverse(all.count_ones(..)));
+        let mut next = FixedBitSet::new();
         for (first, all) in earliest_first {
-            let mut next = all.clone();
+            next.clone_from(all);
             // A step through an attribute on a cycle would explain every edge away.
             for middle in all.ones().filter(|&middle| !later[middle].contains(middle)) {
                 next.difference_with(&later[middle]);
@@ -90,7 +95,8 @@ impl View<'_> {
             if next.is_clear() {
                 continue;
             }
-            let slot = *slots.entry(next).or_insert_with_key(|next| {
+            let slot = slots.get(&next).copied().unwrap_or_else(|| {
+                slots.insert(next.clone(), groups.len());
                 groups.push((vec![], next.ones().map(|then| attributes[then]).collect()));
                 groups.len() - 1
             });

@@ -34,8 +34,12 @@ impl View<'_> {
 
     /// `E.a, E.b`.
     pub(crate) fn labels(&self, production: ProductionId, occurrences: &[Occurrence]) -> String {
-        let labels = occurrences.iter().map(|&it| self.grammar.occurrence_label(production, it));
-        labels.collect::<Vec<_>>().join(", ")
+        let mut text = String::with_capacity(64);
+        for &occurrence in occurrences {
+            text += if text.is_empty() { "" } else { ", " };
+            text.extend(self.grammar.label_parts(production, occurrence));
+        }
+        text
     }
 
     /// What follows the target where a rule is shown for what it needs: `= lhs.env` for a copy,
@@ -44,9 +48,9 @@ impl View<'_> {
         let rule = &self.grammar.productions[production].rules[id];
         match (&rule.uses[..], &rule.after[..]) {
             ([], []) => "= …".to_owned(),
-            ([], after) => format!("after {}", self.labels(production, after)),
-            (uses, _) if rule.is_copy => format!("= {}", self.labels(production, uses)),
-            (uses, _) => format!("from {}", self.labels(production, uses)),
+            ([], after) => ["after ", &self.labels(production, after)].concat(),
+            (uses, _) if rule.is_copy => ["= ", &self.labels(production, uses)].concat(),
+            (uses, _) => ["from ", &self.labels(production, uses)].concat(),
         }
     }
 

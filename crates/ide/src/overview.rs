@@ -1,34 +1,41 @@
 //! What `analyze` prints: classes, symbols, visit sequences and the storage report.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
 use ag_frontend::Unit;
 use ag_grammar::{AttributeId, SymbolId};
-use ag_storage::Entity;
+use ag_storage::{Allocation, Entity};
+use rustc_hash::FxHashMap;
 
 use crate::Snapshot;
+use crate::analysis::short_label_parts;
 use crate::view::View;
-use crate::wording::{plural, table};
+use crate::wording::{plural, push_spaces, push_table};
 
 impl Snapshot {
     /// Sections, each with its title.
     pub fn overview(&self, unit: &Unit) -> Vec<(&'static str, String)> {
         let view = self.view(unit);
-        let grammar = view.grammar;
-        let mut sections = vec![("Grammar", size(view))];
-        if !grammar.productions.is_empty() {
-            let classes = self.beside_allocation(unit, |view| view.verdict_text());
-            let symbols: Vec<_> = grammar.symbols.indices().map(|id| symbol(view, id)).collect();
-            let plans: Vec<_> =
-                grammar.productions.indices().map(|id| view.titled_plan(id)).collect();
-            sections.extend([
-                ("Classes", classes),
-                ("Symbols", symbols.join("\n")),
-                ("Visit sequences", plans.join("\n")),
-                ("Storage", view.storage_text()),
-            ]);
+        if view.grammar.productions.is_empty() {
+            return vec![("Grammar", size(view))];
         }
-        sections
+        let ([plans, storage], [classes, symbols]) = self.on_two_cores(
+            unit,
+            |view| [plans(view), view.storage_text()],
+            |view| {
+                let classes = view.verdict_text();
+                view.comparison();
+                [classes, symbols(view)]
+            },
+        );
+        vec![
+            ("Grammar", size(view)),
+            ("Classes", classes),
+            ("Symbols", symbols),
+            ("Visit sequences", plans),
+            ("Storage", storage),
+        ]
     }
 }
 
@@ -48,39 +55,76 @@ fn size(view: View<'_>) -> String {
     text
 }
 
-fn symbol(view: View<'_>, id: SymbolId) -> String {
-    let partition = &view.allocation().schedule.partitions[id];
-    let name = &view.grammar.symbols[id].name;
-    let mut text = format!("{name}, {}\n", plural(partition.len(), "visit"));
-    let mut rows = vec![["visit", "kind", "attribute", "storage", "why"].map(str::to_owned)];
-    for (visit, number) in partition.iter().zip(1..) {
-        rows.extend(visit.inherited.iter().chain(&visit.synthesized).map(|&it| {
-            let (attribute, entity) = (&view.grammar.attributes[it], Entity::Attribute(it));
-            [
-                format!("{number}"),
-                attribute.kind.short_name().to_owned(),
-                attribute.label().to_owned(),
-                view.allocation().placement(entity).storage.name().to_owned(),
-                view.storage_reason(entity),
-            ]
-        }));
-    }
-    if rows.len() == 1 {
-        return text + "  no attributes\n";
-    }
-    text += &table(&rows);
-
-    let names = |list: &[AttributeId]| {
-        list.iter().map(|&it| view.short_label(it)).collect::<Vec<_>>().join(", ")
-    };
-    let groups = view.induced_groups(id);
-    let mut lead = format!("  DS({name}): ");
-    if groups.is_empty() {
-        _ = writeln!(text, "{lead}empty");
-    }
-    for (first, then) in &groups {
-        _ = writeln!(text, "{lead}{} → {}", names(first), names(then));
-        lead = " ".repeat(lead.chars().count());
+fn plans(view: View<'_>) -> String {
+    let mut text = String::new();
+    for id in view.grammar.productions.indices() {
+        text += if text.is_empty() { "" } else { "\n" };
+        view.push_titled_plan(&mut text, id);
     }
     text
+}
+
+fn symbols(view: View<'_>) -> String {
+    // These need not wait for the search.
+    let induced: Vec<_> = view.grammar.symbols.indices().map(|id| induced(view, id)).collect();
+    let (mut text, allocation) = (String::new(), view.allocation());
+    for (id, induced) in view.grammar.symbols.indices().zip(induced) {
+        text += if text.is_empty() { "" } else { "\n" };
+        let visits = plural(allocation.schedule.partitions[id].len(), "visit");
+        text.extend([&view.grammar.symbols[id].name, ", ", &visits, "\n"]);
+        if view.grammar.symbols[id].attributes.is_empty() {
+            text += "  no attributes\n";
+        } else {
+            push_attributes(&mut text, view, allocation, id);
+            text += &induced;
+        }
+    }
+    text
+}
+
+fn push_attributes(text: &mut String, view: View<'_>, allocation: &Allocation, id: SymbolId) {
+    let partition = &allocation.schedule.partitions[id];
+    let numbers: Vec<_> = (1..=partition.len()).map(|number| number.to_string()).collect();
+    let mut rows = Vec::with_capacity(view.grammar.symbols[id].attributes.len() + 1);
+    rows.push(["visit", "kind", "attribute", "storage", "why"].map(Cow::from));
+    for (visit, number) in partition.iter().zip(&numbers) {
+        for &it in visit.inherited.iter().chain(&visit.synthesized) {
+            let (attribute, placement) =
+                (&view.grammar.attributes[it], allocation.placement(Entity::Attribute(it)));
+            rows.push([
+                number.into(),
+                attribute.kind.short_name().into(),
+                attribute.label().into(),
+                placement.storage.name().into(),
+                view.storage_reason(&placement.reason),
+            ]);
+        }
+    }
+    push_table(text, &rows);
+}
+
+/// The lines of DS(X).
+fn induced(view: View<'_>, id: SymbolId) -> String {
+    let (symbol, attributes) = (&view.grammar.symbols[id], &view.grammar.attributes);
+    let mut seen = FxHashMap::with_capacity_and_hasher(symbol.attributes.len(), Default::default());
+    let mut has_twin = vec![false; symbol.attributes.len()];
+    for (index, &it) in symbol.attributes.iter().enumerate() {
+        if let Some(twin) = seen.insert(attributes[it].label(), index) {
+            [has_twin[index], has_twin[twin]] = [true; 2];
+        }
+    }
+    let push_names = |text: &mut String, list: &[AttributeId], end: &str| {
+        for (attribute, rest) in list.iter().map(|&it| &attributes[it]).zip((0..list.len()).rev()) {
+            text.extend(short_label_parts(attribute, has_twin[attribute.index]));
+            *text += if rest > 0 { ", " } else { end };
+        }
+    };
+    let mut text = ["  DS(", &symbol.name, "): "].concat();
+    let (indent, groups) = (text.chars().count(), view.induced_groups(id));
+    for (index, (first, then)) in groups.iter().enumerate() {
+        push_spaces(&mut text, if index > 0 { indent } else { 0 });
+        push_names(&mut text, first, " → ");
+        push_names(&mut text, then, "\n");
+    }
+    if groups.is_empty() { text + "empty\n" } else { text }
 }

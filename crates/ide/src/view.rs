@@ -9,6 +9,7 @@ use ag_grammar::{Grammar, ProductionId};
 use ag_syntax::TextRange;
 
 use crate::Position;
+use crate::wording::push_shortened;
 
 #[derive(Clone, Copy)]
 pub(crate) struct View<'db> {
@@ -61,14 +62,9 @@ impl<'db> View<'db> {
 
     /// The anchored text on one line, cut to at most `width` characters.
     pub(crate) fn excerpt(&self, anchor: Anchor, width: usize) -> String {
-        let spaced =
-            self.text(anchor).split_whitespace().flat_map(|word| word.chars().chain([' ']));
-        let line: String = spaced.take(width + 2).collect();
-        let line = line.trim_end();
-        if line.chars().count() <= width {
-            return line.to_owned();
-        }
-        line.chars().take(width.saturating_sub(1)).chain(['…']).collect()
+        let mut line = String::new();
+        push_shortened(&mut line, &[self.text(anchor)], width);
+        line
     }
 
     /// A file as this grammar reads it.

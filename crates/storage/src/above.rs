@@ -7,6 +7,7 @@
 
 use ag_analysis::Step;
 use ag_grammar::{Place, ProductionId, RuleId};
+use smallvec::{SmallVec, smallvec};
 
 use crate::below::{Member, Phase, Time};
 use crate::lifetime::Lifetimes;
@@ -28,10 +29,13 @@ pub(crate) struct Event {
     pub(crate) item: usize,
 }
 
+/// Holds the usual number without the heap.
+type Few<T> = SmallVec<[T; 8]>;
+
 /// One context's use of one stack.
 pub(crate) struct Frame {
     pub(crate) events: Vec<Event>,
-    pub(crate) removed: Vec<RuleId>,
+    pub(crate) removed: Few<RuleId>,
 }
 
 /// A copy rule with its target and source, as indices into the members.
@@ -46,18 +50,18 @@ impl Frame {
             let (_, source) = context.rules[rule].copy()?;
             Some((rule, target, members.binary_search_by_key(&source, |member| member.0).ok()?))
         };
-        let mut copies: Vec<Copy> = members.iter().enumerate().filter_map(copy_to).collect();
+        let mut copies: Few<Copy> = members.iter().enumerate().filter_map(copy_to).collect();
         copies.sort_unstable_by_key(|copy| timeline.position(Step::Eval(copy.0)));
         loop {
             let events = play(lifetimes, id, members, &copies);
-            let mut duplicated = vec![false; members.len()];
+            let mut duplicated: Few<_> = smallvec![false; members.len()];
             for event in &events {
                 let visits = matches!(timeline.steps[event.position], Step::Visit(..));
                 duplicated[event.item] |= visits && matches!(event.action, Action::Access(1..));
             }
             let before = copies.len();
             // A child's inherited cell is the target of its copy, and a synthesized one the source.
-            copies.retain(|&(_, target, source)| {
+            copies.retain(|&mut (_, target, source)| {
                 let is_input = context.slots[members[source].0].definer.is_none();
                 !(duplicated[target] || is_input && duplicated[source])
             });
@@ -75,7 +79,7 @@ fn play(
     copies: &[Copy],
 ) -> Vec<Event> {
     let (context, timeline) = lifetimes.at(id);
-    let mut cell: Vec<usize> = (0..members.len()).collect();
+    let mut cell: Few<usize> = (0..members.len()).collect();
     for &(_, target, source) in copies {
         cell[target] = cell[source];
     }
@@ -83,7 +87,7 @@ fn play(
     let on_lhs = |&item: &usize| context.slots[members[item].0].place() == Some(Place::LHS);
     let given = (0..members.len()).find(on_lhs).map(|item| cell[item]);
 
-    let mut accesses: Vec<(Time, usize)> = vec![];
+    let mut accesses: SmallVec<[(Time, usize); 16]> = SmallVec::new();
     for (item, &(slot, window)) in members.iter().enumerate() {
         let slot = &context.slots[slot];
         let own = timeline.definition(slot).into_iter().chain(timeline.reads(slot));
@@ -94,10 +98,11 @@ fn play(
         }
     }
     accesses.sort_unstable();
-    let mut last = vec![0; members.len()];
+    let mut last: Few<_> = smallvec![0; members.len()];
     accesses.iter().for_each(|&((position, _), item)| last[cell[item]] = position);
 
-    let (mut events, mut stack) = (vec![], Vec::<usize>::new());
+    let (mut events, mut stack) =
+        (Vec::with_capacity(accesses.len() + 2 * members.len()), Few::<usize>::new());
     for step in accesses.chunk_by(|a, b| a.0 == b.0) {
         let position = step[0].0.0;
         for &(_, item) in step {
@@ -111,7 +116,8 @@ fn play(
             let action = Action::Access(offset.unwrap_or(stack.len()));
             events.push(Event { position, action, item });
         }
-        while let Some(item) = stack.pop_if(|item| last[cell[*item]] <= position) {
+        while let Some(&item) = stack.last().filter(|&&item| last[cell[item]] <= position) {
+            stack.pop();
             events.push(Event { position, action: Action::Pop, item });
         }
     }

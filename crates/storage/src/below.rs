@@ -23,6 +23,7 @@ const COST_OF_A_PLACE: u64 = 32;
 
 /// A slot on the stack, with its attribute's window.
 pub(crate) type Member = (SlotId, Option<Window>);
+pub(crate) type Members = SmallVec<[Member; 4]>;
 
 /// The moments within one step.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -121,7 +122,7 @@ impl Run {
         piles: &Piles,
     ) -> Run {
         let slots = lifetimes.model.contexts[id].slots_of(lifetimes.model, entity);
-        let members: SmallVec<[Member; 4]> = slots.iter().map(|&slot| (slot, window)).collect();
+        let members: Members = slots.iter().map(|&slot| (slot, window)).collect();
         Run::new(lifetimes, id, &members, piles)
     }
 

@@ -14,7 +14,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::Window;
 use crate::above::Frame;
-use crate::below::{Member, Piles, Run};
+use crate::below::{Member, Members, Piles, Run};
 use crate::class::{Class, Classes};
 use crate::lifetime::Lifetimes;
 use crate::model::{Column, EntityId, Model};
@@ -214,23 +214,25 @@ impl Groups {
         let mut gain = 0;
         for home in homes {
             budget.spend(model.contexts[home].slots.len() as u64).ok()?;
-            let old = self.members_in(model, home, &[into]);
+            let [mut old, mut new, mut both]: [Members; 3] = Default::default();
+            for (id, slot) in model.contexts[home].slots.iter_enumerated() {
+                let leader = self.leader[slot.entity];
+                if leader == into || leader == from {
+                    let member = (id, self.windows[slot.entity]);
+                    if leader == into { &mut old } else { &mut new }.push(member);
+                    both.push(member);
+                }
+            }
             if old.is_empty() {
                 continue;
             }
             let removed = |members: &[Member]| removed_copies(lifetimes, home, class, members);
-            gain += removed(&self.members_in(model, home, &[into, from]))?;
+            gain += removed(&both)?;
             if self.policy == Policy::LedByCopies {
-                gain -= removed(&old)? + removed(&self.members_in(model, home, &[from]))?;
+                gain -= removed(&old)? + removed(&new)?;
             }
         }
         Some(gain)
-    }
-
-    fn members_in(&self, model: &Model<'_>, id: ProductionId, leaders: &[EntityId]) -> Vec<Member> {
-        let slots = model.contexts[id].slots.iter_enumerated();
-        let slots = slots.filter(|(_, slot)| leaders.contains(&self.leader[slot.entity]));
-        slots.map(|(id, slot)| (id, self.windows[slot.entity])).collect()
     }
 
     /// The slots of a context that are on stacks, by group.
@@ -239,15 +241,14 @@ impl Groups {
         model: &Model<'_>,
         id: ProductionId,
         classes: &Classes,
-    ) -> Vec<(EntityId, Vec<Member>)> {
-        let slots = model.contexts[id].slots.iter_enumerated();
-        let stacked = slots.filter(|(_, slot)| {
-            matches!(classes[slot.entity], Class::Below | Class::Above | Class::Piled)
-        });
-        let mut all: Vec<_> = stacked
-            .map(|(id, slot)| (self.leader[slot.entity], (id, self.windows[slot.entity])))
-            .collect();
-        all.sort_by_key(|entry| entry.0);
+    ) -> Vec<(EntityId, Members)> {
+        let mut all = SmallVec::<[_; 32]>::new();
+        for (id, slot) in model.contexts[id].slots.iter_enumerated() {
+            if matches!(classes[slot.entity], Class::Below | Class::Above | Class::Piled) {
+                all.push((self.leader[slot.entity], (id, self.windows[slot.entity])));
+            }
+        }
+        all.sort_unstable_by_key(|&(leader, (slot, _))| (leader, slot));
         let groups = all.chunk_by(|a, b| a.0 == b.0);
         groups.map(|group| (group[0].0, group.iter().map(|entry| entry.1).collect())).collect()
     }

@@ -123,36 +123,44 @@ impl Layout<'_> {
         let (context, timeline) = self.lifetimes.at(id);
         let mut draft = self.draft(id);
         draft.offsets.sort_unstable();
-        for (rule, computation) in context.rules.iter_enumerated() {
-            let position = timeline.position(Step::Eval(rule));
-            if draft.removed[rule.index()] {
-                continue;
-            }
-            let access = |&slot: &SlotId| {
-                (
-                    context.slots[slot].occurrence,
-                    self.address(context, &draft.offsets, position, slot),
-                )
-            };
-            let reads = computation.uses.iter().map(access);
-            let reads = reads.map(|(o, at)| ((position, Phase::Read, 1), Operation::Read(o, at)));
-            let writes = computation.defines.iter().map(access);
-            let writes =
-                writes.map(|(o, at)| ((position, Phase::Write, 1), Operation::Write(o, at)));
-            draft.operations.extend(reads.chain(writes));
-        }
+        // Operations on stacks come by stack. Reads and writes are fitted in below.
         draft.operations.sort_by_key(|operation| operation.0);
-
-        let mut program = Program { entries: vec![0], ..Program::default() };
-        let mut done = 0;
+        let accesses = context.rules.iter().zip(&draft.removed).filter(|rule| !rule.1);
+        let accesses: usize = accesses.map(|(rule, _)| rule.uses.len() + rule.defines.len()).sum();
+        let mut program = Program {
+            instructions: Vec::with_capacity(timeline.steps.len()),
+            entries: vec![0],
+            fields: vec![],
+            operations: Vec::with_capacity(draft.operations.len() + accesses),
+        };
+        let mut rest = &draft.operations[..];
         for (position, &step) in timeline.steps.iter().enumerate() {
-            let mut until = |key: Key| {
-                done += draft.operations[done..].iter().take_while(|it| it.0 < key).count();
-                done as u32
+            let mut catch_up = |operations: &mut Vec<_>, key: Key| {
+                while let [first, others @ ..] = rest
+                    && first.0 < key
+                {
+                    operations.push(first.1);
+                    rest = others;
+                }
+                operations.len() as u32
             };
-            let keys =
-                [(position, Phase::Enter), (position, Phase::Write), (position + 1, Phase::Enter)];
-            let bounds = keys.map(|(position, phase)| until((position, phase, 0)));
+            let (uses, defines) = match step {
+                Step::Eval(rule) if !draft.removed[rule.index()] => {
+                    (&context.rules[rule].uses[..], &context.rules[rule].defines[..])
+                }
+                _ => Default::default(),
+            };
+            let occurrence = |slot: SlotId| context.slots[slot].occurrence;
+            let address = |slot| self.address(context, &draft.offsets, position, slot);
+            let operations = &mut program.operations;
+            let start = operations.len() as u32;
+            catch_up(operations, (position, Phase::Read, 1));
+            operations.extend(uses.iter().map(|&it| Operation::Read(occurrence(it), address(it))));
+            let middle = catch_up(operations, (position, Phase::Write, 0));
+            catch_up(operations, (position, Phase::Write, 1));
+            operations
+                .extend(defines.iter().map(|&it| Operation::Write(occurrence(it), address(it))));
+            let bounds = [start, middle, catch_up(operations, (position + 1, Phase::Enter, 0))];
             program
                 .instructions
                 .push(Instruction { action: action(context, step, &draft), bounds });
@@ -160,7 +168,6 @@ impl Layout<'_> {
                 program.entries.push(position + 1);
             }
         }
-        program.operations = draft.operations.into_iter().map(|operation| operation.1).collect();
         let own = context.slots.iter().filter(|slot| slot.place().is_none_or(Place::is_lhs));
         let in_tree = own.filter(|slot| self.storage[slot.entity] == Storage::Tree);
         program.fields = in_tree.map(|slot| slot.occurrence).collect();

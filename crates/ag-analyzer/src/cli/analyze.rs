@@ -26,18 +26,21 @@ impl Arguments {
     pub(super) fn run(self) -> Result<ExitCode> {
         let workspace = self.reading.open_file(&self.file)?;
         let diagnostics = workspace.diagnostics();
-        print(&if self.json {
-            report::json(&workspace, &diagnostics)?
-        } else {
-            let mut sections = workspace.snapshot().overview(&workspace.units[0]);
-            if !diagnostics.is_empty() {
-                sections.insert(1, ("Diagnostics", render::diagnostics(&workspace, &diagnostics)));
-            }
-            let section = |(title, text): &(&str, String)| {
-                format!("{HEADING}== {title}{HEADING:#}\n{}\n", text.trim_end())
-            };
-            sections.iter().map(section).collect::<Vec<_>>().join("\n")
-        })?;
+        if self.json {
+            report::print_json(&workspace, &diagnostics)?;
+            return Ok(ExitCode::SUCCESS);
+        }
+        let mut sections = workspace.snapshot().overview(&workspace.units[0]);
+        if !diagnostics.is_empty() {
+            sections.insert(1, ("Diagnostics", render::diagnostics(&workspace, &diagnostics)));
+        }
+        for (index, (title, text)) in sections.iter_mut().enumerate() {
+            let gap = if index > 0 { "\n" } else { "" };
+            print(&format!("{gap}{HEADING}== {title}{HEADING:#}\n"))?;
+            text.truncate(text.trim_end().len());
+            text.push('\n');
+            print(text)?;
+        }
         Ok(ExitCode::SUCCESS)
     }
 }

@@ -85,7 +85,12 @@ impl Arguments {
 
 /// Drops colour unless it is wanted.
 fn print(text: &str) -> Result<()> {
-    write(anstream::stdout().lock(), text.as_bytes())
+    // Stripping is slow, and this test is not, since it has no branch.
+    let is_control = |byte: u8| byte.is_ascii_control() & (byte != b'\n');
+    match text.bytes().fold(false, |found, byte| found | is_control(byte)) {
+        true => write(anstream::stdout().lock(), text.as_bytes()),
+        false => write(io::stdout().lock(), text.as_bytes()),
+    }
 }
 
 /// A reader that has gone, as with `| head`, is no error.

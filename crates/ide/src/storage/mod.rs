@@ -36,21 +36,22 @@ impl<'db> View<'db> {
 }
 
 impl Snapshot {
-    /// For a whole report: runs the search for storage on one core, and on another the comparison
-    /// and `beside`, which need only the textbook's plans.
-    pub(crate) fn beside_allocation<T: Send>(
+    /// For a whole report. The search for storage takes a core, so `beside` gets a thread of its
+    /// own, and should ask for the allocation last.
+    pub(crate) fn on_two_cores<A, B: Send>(
         &self,
         unit: &Unit,
-        beside: impl FnOnce(View<'_>) -> T + Send,
-    ) -> T {
-        self.view(unit).evaluation();
-        let (first, second) = (self.clone(), self.clone());
-        let rest = move || {
-            let view = second.view(unit);
-            view.comparison();
-            beside(view)
-        };
-        rayon::join(move || _ = first.view(unit).allocation(), rest).1
+        after_search: impl FnOnce(View<'_>) -> A,
+        beside: impl FnOnce(View<'_>) -> B + Send,
+    ) -> (A, B) {
+        let other = self.clone();
+        std::thread::scope(|scope| {
+            let beside = scope.spawn(move || beside(other.view(unit)));
+            let view = self.view(unit);
+            view.allocation();
+            let own = after_search(view);
+            (own, beside.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })
     }
 }
 

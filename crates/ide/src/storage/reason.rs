@@ -1,5 +1,7 @@
 //! Why a value has its class of storage, and why no better one.
 
+use std::borrow::Cow;
+
 use ag_analysis::Step;
 use ag_frontend::{Anchor, Origin};
 use ag_grammar::{Occurrence, Place, ProductionId};
@@ -23,11 +25,31 @@ pub(crate) struct StorageInfo {
 
 impl View<'_> {
     pub(crate) fn storage_of(&self, entity: Entity) -> StorageInfo {
-        let (mut info, placement) =
-            (self.reasons(entity, usize::MAX), self.allocation().placement(entity));
-        if placement.reason == Reason::OnCycle {
-            self.link_lazy_read(entity, &mut info);
+        let placement = self.allocation().placement(entity);
+        let mut info = StorageInfo { why: vec![], evidence: vec![] };
+        if let Reason::Nested(overlap, _) | Reason::Crossing(overlap, _) = &placement.reason {
+            let other = self.overwriting_rule(overlap, usize::MAX);
+            info.why.push(self.overlap_sentence(overlap, other));
+            self.link(overlap.live.definition, "definition", &mut info);
+            let next = other.filter(|_| other != overlap.live.definition);
+            self.link(next, "next definition", &mut info);
+            self.link(overlap.live.last_use, "last use", &mut info);
         }
+        match placement.reason {
+            Reason::Crossing(_, ref span) => self.link_instance(&span.live, &mut info),
+            Reason::OnCycle => self.link_lazy_read(entity, &mut info),
+            Reason::Repeated(production, rule) => {
+                let anchor = self.map.productions[production].rules[rule].whole;
+                info.evidence.push(("the iteration".to_owned(), anchor));
+            }
+            _ => {}
+        }
+        info.why.extend(match &placement.reason {
+            Reason::Nested(_, span) => span
+                .as_ref()
+                .map(|it| format!("Its lifetimes nest, although {}.", self.outliving(it))),
+            reason => Some(self.storage_reason(reason).into_owned()),
+        });
         let storage = placement.storage;
         let cell = [self.discipline(storage), self.sharing(entity, storage)];
         let cell: Vec<_> = cell.into_iter().flatten().collect();
@@ -36,68 +58,54 @@ impl View<'_> {
     }
 
     /// One sentence, for a table of all attributes: why the value has no better class.
-    pub(crate) fn storage_reason(&self, entity: Entity) -> String {
-        let mut why = self.reasons(entity, PATIENCE_IN_A_TABLE).why;
-        match self.allocation().placement(entity).storage {
-            Storage::Tree => why.swap_remove(why.len() - 1),
-            _ => why.swap_remove(0),
-        }
-    }
-
-    fn reasons(&self, entity: Entity, patience: usize) -> StorageInfo {
-        let placement = self.allocation().placement(entity);
-        let mut info = StorageInfo { why: vec![], evidence: vec![] };
-        let reason = match &placement.reason {
-            Reason::NoValue => "It only orders computations, and holds no value.".to_owned(),
-            Reason::NeverRead => "No rule reads it, so one cell will do.".to_owned(),
-            Reason::Disjoint(None) => "No tree has two live instances of it at once.".to_owned(),
-            Reason::Disjoint(Some(span)) => format!(
-                "No tree has two live instances of it at once, although {}.",
-                self.outliving(span)
-            ),
-            Reason::Nested(overlap, span) => {
-                self.explain_overlap(overlap, patience, &mut info);
-                let nesting = span
-                    .as_ref()
-                    .map(|span| format!("Its lifetimes nest, although {}.", self.outliving(span)));
-                nesting.unwrap_or_default()
+    pub(crate) fn storage_reason(&self, reason: &Reason) -> Cow<'static, str> {
+        Cow::Borrowed(match reason {
+            Reason::NoValue => "It only orders computations, and holds no value.",
+            Reason::NeverRead => "No rule reads it, so one cell will do.",
+            Reason::Disjoint(None) => "No tree has two live instances of it at once.",
+            Reason::Disjoint(Some(span)) => {
+                let outliving = self.outliving(span);
+                return format!(
+                    "No tree has two live instances of it at once, although {outliving}."
+                )
+                .into();
             }
-            Reason::Crossing(overlap, span) => {
-                self.explain_overlap(overlap, patience, &mut info);
-                self.link_instance(&span.live, &mut info);
-                format!(
+            Reason::Nested(overlap, _) => {
+                let other = self.overwriting_rule(overlap, PATIENCE_IN_A_TABLE);
+                return self.overlap_sentence(overlap, other).into();
+            }
+            Reason::Crossing(_, span) => {
+                return Cow::Owned(format!(
                     "Not a stack: {}, and its instances may not end in the reverse order of \
                      their definitions.",
                     self.outliving(span)
-                )
+                ));
             }
             Reason::OnCycle => {
                 "It lies on a cycle, so it is evaluated on demand and has no fixed lifetime."
-                    .to_owned()
             }
-            &Reason::Repeated(production, rule) => {
-                let anchor = self.map.productions[production].rules[rule].whole;
-                info.evidence.push(("the iteration".to_owned(), anchor));
-                format!(
+            &Reason::Repeated(production, _) => {
+                return Cow::Owned(format!(
                     "Its lifetime crosses the steps that the iteration in {} repeats, so a further \
                      round would lose it anywhere but in the tree.",
                     self.quoted_production(production)
-                )
+                ));
             }
+            Reason::HoldsChild => "It is a subtree, which the evaluator visits.",
             Reason::Undecided => {
                 "The test for a global variable stopped at its budget, so this class is safe but \
                  may not be the best."
-                    .to_owned()
             }
-            Reason::HoldsChild => "It is a subtree, which the evaluator visits.".to_owned(),
-        };
-        info.why.extend((!reason.is_empty()).then_some(reason));
-        info
+        })
     }
 
-    fn explain_overlap(&self, overlap: &Overlap, patience: usize, info: &mut StorageInfo) {
-        let (home, schedule) = (overlap.live.production, &self.allocation().schedule);
-        let other = overlap.overwriting_rule(self.grammar, schedule, patience);
+    fn overwriting_rule(&self, overlap: &Overlap, patience: usize) -> Option<Site> {
+        overlap.overwriting_rule(self.grammar, &self.allocation().schedule, patience)
+    }
+
+    /// `other` defines the instance that would overwrite the live one.
+    fn overlap_sentence(&self, overlap: &Overlap, other: Option<Site>) -> String {
+        let home = overlap.live.production;
         let defines_another = other.map_or("another is defined".to_owned(), |site| {
             let production = self.quoted_production(site.production);
             let label = Entity::of(site.production, site.occurrence).label(self.grammar);
@@ -114,15 +122,12 @@ impl View<'_> {
             (_, Some(site)) => format!("when {} is defined", self.quoted(home, site.occurrence)),
             (_, None) => format!("when {defines_another}"),
         };
-        info.why.push(format!(
+        format!(
             "Not a global variable: in {}, {} is still needed{} {moment}.",
             self.quoted_production(home),
             self.quoted(home, overlap.live.occurrence),
             self.purpose(&overlap.live)
-        ));
-        self.link(overlap.live.definition, "definition", info);
-        self.link(other.filter(|_| other != overlap.live.definition), "next definition", info);
-        self.link(overlap.live.last_use, "last use", info);
+        )
     }
 
     fn outliving(&self, span: &Span) -> String {
@@ -198,7 +203,7 @@ impl View<'_> {
             {
                 return Some(format!("{quote}{construct}{quote} at {count} symbols"));
             }
-            let label = format!("{quote}{}{quote}", entity.label(self.grammar));
+            let label = [quote, &entity.label(self.grammar), quote].concat();
             Some(match entity {
                 Entity::Attribute(id) if construct(entity).is_none() && self.has_twin(id) => {
                     format!("{} {label}", self.grammar.attributes[id].kind.name())
@@ -243,10 +248,11 @@ impl View<'_> {
     }
 
     fn quoted(&self, production: ProductionId, occurrence: Occurrence) -> String {
-        format!("`{}`", self.grammar.occurrence_label(production, occurrence))
+        let [holder, joint, name] = self.grammar.label_parts(production, occurrence);
+        ["`", holder, joint, name, "`"].concat()
     }
 
     fn quoted_production(&self, production: ProductionId) -> String {
-        format!("`{}`", self.grammar.productions[production].name)
+        ["`", &self.grammar.productions[production].name, "`"].concat()
     }
 }

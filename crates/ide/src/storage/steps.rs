@@ -1,47 +1,61 @@
 //! One step of a program in words.
 
+use std::fmt::Write;
+
 use ag_frontend::Origin;
-use ag_grammar::{AttributeId, Occurrence, ProductionId, RuleId};
-use ag_storage::{Action, Address, Instruction, Operation};
+use ag_grammar::{AttributeId, Occurrence, Production, ProductionId, RuleId};
+use ag_storage::{Action, Address, Instruction, Operation, Program};
 
 use crate::view::View;
+use crate::wording::push_shortened;
 
 const RULE_WIDTH: usize = 60;
 
 impl View<'_> {
     /// `EVAL E.val = E1.val + T.val`, `VISIT E1, 2`, `LEAVE 1`.
     pub(crate) fn step_text(&self, id: ProductionId, action: Action) -> String {
+        let mut text = String::new();
+        self.push_step(&mut text, id, action);
+        text
+    }
+
+    pub(super) fn push_step(&self, text: &mut String, id: ProductionId, action: Action) {
         let label = |occurrence| self.grammar.occurrence_label(id, occurrence);
         match action {
             Action::Eval(rule) | Action::RemovedCopy(rule) => match self.transported(id, rule) {
-                Some((construct, from, to)) => format!("PASS {construct} from {from} to {to}"),
-                None => format!("EVAL {}", self.rule_in_plan(id, rule)),
+                Some((construct, from, to)) => {
+                    text.extend(["PASS ", construct, " from ", from, " to ", to]);
+                }
+                None => {
+                    *text += "EVAL ";
+                    self.push_rule(text, id, rule);
+                }
             },
-            Action::Supply(occurrence) => format!("EVAL {} = ?", label(occurrence)),
-            Action::Deliver(occurrence) => format!("READ {}", label(occurrence)),
+            Action::Supply(occurrence) => text.extend(["EVAL ", &label(occurrence), " = ?"]),
+            Action::Deliver(occurrence) => text.extend(["READ ", &label(occurrence)]),
             Action::Visit(place, visit) => {
-                format!("VISIT {}, {visit}", self.grammar.productions[id].name_at(place))
+                _ = write!(text, "VISIT {}, {visit}", self.grammar.productions[id].name_at(place));
             }
-            Action::Leave(visit) => format!("LEAVE {visit}"),
+            Action::Leave(visit) => _ = write!(text, "LEAVE {visit}"),
         }
     }
 
     /// A rule as written, but with its target in full: one rule may serve many productions.
-    fn rule_in_plan(&self, id: ProductionId, rule_id: RuleId) -> String {
+    fn push_rule(&self, text: &mut String, id: ProductionId, rule_id: RuleId) {
         let source = self.map.productions[id].rules[rule_id];
         let rule = &self.grammar.productions[id].rules[rule_id];
         let target = self.labels(id, &rule.defines);
         if source.origin != Origin::Written {
-            let value = self.implied_value(id, rule_id);
-            return format!("{target} {}", shortened(&value, RULE_WIDTH));
+            text.extend([&target, " "]);
+            return push_shortened(text, &[&self.implied_value(id, rule_id)], RULE_WIDTH);
         }
         let [head, whole] = [source.head, source.whole].map(|anchor| self.span(anchor).range);
+        let written = &ag_db::text(self.db, source.whole.file)[whole];
         if rule.defines.len() != 1 || !whole.contains_range(head) || head == whole {
-            return self.excerpt(source.whole, RULE_WIDTH);
+            return push_shortened(text, &[written], RULE_WIDTH);
         }
-        let rest = &self.text(source.whole)[usize::from(head.end() - whole.start())..];
-        let rest = rest.trim_end_matches(';');
-        shortened(&format!("{target} {rest}"), RULE_WIDTH.max(target.chars().count() + 12))
+        let rest = written[usize::from(head.end() - whole.start())..].trim_end_matches(';');
+        push_shortened(text, &[&target, rest], RULE_WIDTH.max(target.chars().count() + 12));
     }
 
     /// For an implied copy between transport attributes: their construct, and both holders.
@@ -72,11 +86,22 @@ impl View<'_> {
     }
 
     /// What there is to say beside a step: its origin, and what it does to the stacks.
-    pub(super) fn step_remarks(&self, id: ProductionId, instruction: &Instruction) -> String {
-        let mut remarks = vec![];
+    /// `planned` is the production as the plans see it.
+    pub(super) fn write_remarks(
+        &self,
+        remarks: &mut String,
+        (id, planned): (ProductionId, &Production),
+        program: &Program,
+        instruction: &Instruction,
+    ) {
+        remarks.clear();
+        let mut remark = |parts: &[&str]| {
+            *remarks += if remarks.is_empty() { "" } else { "; " };
+            remarks.extend(parts.iter().copied());
+        };
         match instruction.action {
-            Action::RemovedCopy(_) => remarks.push("removed".to_owned()),
-            Action::Supply(_) => remarks.push("provisional: the rule is missing".to_owned()),
+            Action::RemovedCopy(_) => remark(&["removed"]),
+            Action::Supply(_) => remark(&["provisional: the rule is missing"]),
             _ => {}
         }
         if let Action::Eval(rule) | Action::RemovedCopy(rule) = instruction.action {
@@ -84,29 +109,29 @@ impl View<'_> {
             if let Origin::Implied(by) = self.map.productions[id].rules[rule].origin
                 && self.transported(id, rule).is_none()
             {
-                remarks.push(format!("implied by {}", by.replace('`', "")));
+                remark(&["implied by ", &by.replace('`', "")]);
             }
-            for &lazy in &self.evaluation().grammar.productions[id].rules[rule].lazy {
+            for &lazy in &planned.rules[rule].lazy {
                 let label = self.grammar.occurrence_label(id, lazy);
-                remarks.push(match written.lazy.contains(&lazy) {
-                    true => format!("repeats the steps after {label} gets its first value"),
-                    false => format!("provisional: reads {label} lazily"),
+                remark(&match written.lazy.contains(&lazy) {
+                    true => ["repeats the steps after ", &label, " gets its first value"],
+                    false => ["provisional: reads ", &label, " lazily"],
                 });
             }
         }
-        let program = &self.allocation().programs[id];
         let (before, after) = (program.before(instruction), program.after(instruction));
         let pushes = before.iter().chain(after).filter_map(|operation| match *operation {
             Operation::Push(pushed, _) => Some(pushed),
             _ => None,
         });
         let pushed: Vec<_> = pushes.collect();
-        let [first, then] = [before, after].map(|it| self.stack_work(id, it, &pushed));
         // What a visit or a leave does happens between the two.
         let waits = matches!(instruction.action, Action::Visit(..) | Action::Leave(_));
-        remarks.extend(first.map(|work| if waits { format!("first {work}") } else { work }));
-        remarks.extend(then.map(|work| if waits { format!("then {work}") } else { work }));
-        remarks.join("; ")
+        for (when, operations) in [("first ", before), ("then ", after)] {
+            if let Some(work) = self.stack_work(id, operations, &pushed) {
+                remark(&[if waits { when } else { "" }, &work]);
+            }
+        }
     }
 
     fn stack_work(
@@ -146,14 +171,5 @@ impl View<'_> {
         });
         let words: Vec<_> = words.collect();
         (!words.is_empty()).then(|| words.join(", "))
-    }
-}
-
-/// On one line, and cut to at most `width` characters.
-fn shortened(text: &str, width: usize) -> String {
-    let line = text.split_whitespace().take(width).collect::<Vec<_>>().join(" ");
-    match line.char_indices().nth(width) {
-        Some(_) => line.chars().take(width - 1).chain(['…']).collect(),
-        None => line,
     }
 }

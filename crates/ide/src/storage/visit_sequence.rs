@@ -2,13 +2,13 @@
 
 use std::fmt::Write;
 
-use ag_grammar::{AttributeId, Occurrence, Place, ProductionId};
-use ag_storage::Action;
-use unicode_width::UnicodeWidthStr;
+use ag_analysis::Visit;
+use ag_grammar::{Occurrence, Place, ProductionId};
+use ag_storage::{Action, Program};
 
 use super::chart;
 use crate::view::View;
-use crate::wording::listing;
+use crate::wording::{listing, push_spaces, width};
 
 /// Remarks begin no further right than this, so that one long rule does not push them all away.
 const REMARK_COLUMN: usize = 56;
@@ -44,56 +44,80 @@ impl View<'_> {
 
     /// The production, and its plan below it.
     pub(crate) fn titled_plan(&self, id: ProductionId) -> String {
-        self.db.unwind_if_revision_cancelled();
-        let (name, signature) =
-            (&self.grammar.productions[id].name, &self.map.productions[id].signature);
-        let mut text = format!("{name}: {signature}\n");
-        let allocation = self.allocation();
-        if allocation.schedule.plans[id] != self.evaluation().schedule.plans[id] {
-            text += "  (reordered for storage)\n";
-        }
-        text + &self.plan_text(id)
-    }
-
-    /// The numbered steps of one production under a heading for each visit, indented by two.
-    pub(crate) fn plan_text(&self, id: ProductionId) -> String {
-        let (mut text, program) = (String::new(), &self.allocation().programs[id]);
-        let all = program.instructions.iter().zip(1..);
-        let shown = all.filter(|(instruction, _)| !self.is_hidden(id, instruction.action));
-        let steps: Vec<_> =
-            shown.map(|(it, number)| (number, it, self.step_text(id, it.action))).collect();
-        let widths = steps.iter().map(|step| step.2.width());
-        let width = widths.filter(|&width| width <= REMARK_COLUMN).max().unwrap_or(0);
-        let digits = program.instructions.len().to_string().len();
-        let visits = steps.split_inclusive(|step| matches!(step.1.action, Action::Leave(_)));
-        for (index, visit) in visits.enumerate() {
-            _ = writeln!(text, "  {}", self.visit_heading(id, index));
-            for (number, instruction, step) in visit {
-                _ = write!(text, "    {number:digits$}  {step}");
-                let remarks = self.step_remarks(id, instruction);
-                if !remarks.is_empty() {
-                    text.extend(std::iter::repeat_n(' ', 2 + width.saturating_sub(step.width())));
-                }
-                text.extend([&remarks, "\n"]);
-            }
-        }
+        let mut text = String::new();
+        self.push_titled_plan(&mut text, id);
         text
     }
 
-    /// `visit 1 of 2: takes Y.a, gives Y.b`.
-    fn visit_heading(&self, id: ProductionId, index: usize) -> String {
-        let partition = &self.allocation().schedule.partitions[self.grammar.productions[id].lhs];
-        let part = |verb: &str, attributes: &[AttributeId]| {
+    pub(crate) fn push_titled_plan(&self, text: &mut String, id: ProductionId) {
+        self.db.unwind_if_revision_cancelled();
+        let (production, allocation) = (&self.grammar.productions[id], self.allocation());
+        text.extend([&production.name, ": ", &self.map.productions[id].signature, "\n"]);
+        if allocation.schedule.plans[id] != self.evaluation().schedule.plans[id] {
+            *text += "  (reordered for storage)\n";
+        }
+        let partition = &allocation.schedule.partitions[production.lhs];
+        self.push_plan(text, id, &allocation.programs[id], partition);
+    }
+
+    /// The numbered steps of one production under a heading for each visit, indented by two.
+    fn push_plan(
+        &self,
+        text: &mut String,
+        id: ProductionId,
+        program: &Program,
+        partition: &[Visit],
+    ) {
+        let count = program.instructions.len();
+        let (mut wordings, mut steps) =
+            (String::with_capacity(64 * count), Vec::with_capacity(count));
+        for (instruction, number) in program.instructions.iter().zip(1_usize..) {
+            if !self.is_hidden(id, instruction.action) {
+                let start = wordings.len();
+                self.push_step(&mut wordings, id, instruction.action);
+                steps.push((number, instruction, start..wordings.len(), width(&wordings[start..])));
+            }
+        }
+        let widths = steps.iter().map(|step| step.3);
+        let column = widths.filter(|&width| width <= REMARK_COLUMN).max().unwrap_or(0);
+        let (planned, mut remarks) = (&self.evaluation().grammar.productions[id], String::new());
+        let visits = steps.split_inclusive(|step| matches!(step.1.action, Action::Leave(_)));
+        for (index, visit) in visits.enumerate() {
+            self.push_visit_heading(text, id, partition, index);
+            for (number, instruction, wording, width) in visit {
+                push_spaces(text, 4 + (count.ilog10() - number.ilog10()) as usize);
+                _ = write!(text, "{number}");
+                text.extend(["  ", &wordings[wording.clone()]]);
+                self.write_remarks(&mut remarks, (id, planned), program, instruction);
+                if !remarks.is_empty() {
+                    push_spaces(text, 2 + column.saturating_sub(*width));
+                    *text += &remarks;
+                }
+                text.push('\n');
+            }
+        }
+    }
+
+    /// `visit 1 of 2: takes Y.a; gives Y.b`.
+    fn push_visit_heading(
+        &self,
+        text: &mut String,
+        id: ProductionId,
+        partition: &[Visit],
+        index: usize,
+    ) {
+        _ = write!(text, "  visit {} of {}", index + 1, partition.len());
+        let (Visit { inherited, synthesized }, mut separator) = (&partition[index], ": ");
+        for (verb, attributes) in [("takes ", inherited), ("gives ", synthesized)] {
             let shown = attributes.iter().filter(|&&it| !self.only_relays_order(it));
             let occurrences = shown.map(|&it| Occurrence::Attribute(Place::LHS, it));
             let labels: Vec<_> =
                 occurrences.map(|it| self.grammar.occurrence_label(id, it)).collect();
-            (!labels.is_empty()).then(|| format!("{verb} {}", listing(&labels, 6)))
-        };
-        let visit = &partition[index];
-        let parts = [part("takes", &visit.inherited), part("gives", &visit.synthesized)];
-        let parts: Vec<_> = parts.into_iter().flatten().collect();
-        let colon = if parts.is_empty() { "" } else { ": " };
-        format!("visit {} of {}{colon}{}", index + 1, partition.len(), parts.join("; "))
+            if !labels.is_empty() {
+                text.extend([separator, verb, &listing(&labels, 6)]);
+                separator = "; ";
+            }
+        }
+        text.push('\n');
     }
 }

@@ -5,9 +5,11 @@
 //! which wishes to put last; then each in turn is granted if it still can be. Granting all that can
 //! be is linear, and a refusal or a unit of flow costs at most one search of the graph.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use ag_analysis::{Budget, OutOfBudget};
+use smallvec::SmallVec;
 
 pub(super) type Proposition = u32;
 pub(super) const TRUE: Proposition = 0;
@@ -45,10 +47,12 @@ impl Implications {
     pub(super) fn add_scale(&mut self, count: usize, preferred: usize) -> Proposition {
         let first = self.preferred.len() as Proposition;
         self.preferred.extend((0..count).map(|index| index < preferred));
-        (first + 1..first + count as u32).for_each(|it| self.require(it, it - 1));
+        let scale = first + 1..first + count as u32;
+        self.arcs.extend(scale.map(|it| Arc { ends: [it, it - 1], wish: REQUIRED }));
         first
     }
 
+    #[inline]
     pub(super) fn require(&mut self, premise: Proposition, conclusion: Proposition) {
         if premise != FALSE && conclusion != TRUE && premise != conclusion {
             self.arcs.push(Arc { ends: [premise, conclusion], wish: REQUIRED });
@@ -119,6 +123,8 @@ pub(super) struct Solver<'a> {
     budget: &'a Budget<'a>,
     /// With no wish granted.
     base: Choice,
+    /// Memory that one search leaves to the next.
+    reached: Cell<Vec<Proposition>>,
 }
 
 impl<'a> Solver<'a> {
@@ -130,7 +136,8 @@ impl<'a> Solver<'a> {
             loss: 0,
         };
         let adjacent = [0, 1].map(|end| Adjacency::new(implications, end));
-        let solver = Solver { implications, adjacent, budget, base: base.clone() };
+        let solver =
+            Solver { implications, adjacent, budget, base: base.clone(), reached: Cell::default() };
         let holds = solver.spread(&mut base, [FALSE], false).ok()?
             && solver.spread(&mut base, [TRUE], true).ok()?;
         holds.then_some(Solver { base, ..solver })
@@ -143,7 +150,7 @@ impl<'a> Solver<'a> {
         start: impl IntoIterator<Item = Proposition>,
         value: bool,
     ) -> Result<bool, OutOfBudget> {
-        let (mut reached, mut next, mut cost) = (vec![], 0, 0);
+        let (mut reached, mut next, mut cost) = (self.reached.take(), 0, 0);
         let reach = |values: &mut [Option<bool>], reached: &mut Vec<_>, it: Proposition| {
             let known = &mut values[it as usize];
             if known.is_none() {
@@ -165,6 +172,8 @@ impl<'a> Solver<'a> {
         if !holds {
             reached.iter().for_each(|&it| values[it as usize] = None);
         }
+        reached.clear();
+        self.reached.set(reached);
         self.budget.spend(1 + cost as u64 / 4).map(|()| holds)
     }
 
@@ -174,7 +183,7 @@ impl<'a> Solver<'a> {
             let arcs = self.implications.arcs[self.implications.wishes[wish].arcs.clone()].iter();
             let [from, to] = [!value, value].map(usize::from);
             let known = arcs.filter(|arc| choice.values[arc.ends[from] as usize] == Some(value));
-            let start: Vec<_> = known.map(|arc| arc.ends[to]).collect();
+            let start: SmallVec<[_; 16]> = known.map(|arc| arc.ends[to]).collect();
             // Only the first round can fail: a way from true to false is found from either end.
             if !self.spread(choice, start, value)? {
                 choice.granted[wish] = false;
@@ -236,7 +245,8 @@ impl<'a> Solver<'a> {
     /// that was reached lies on the true side of the cut, and is never searched again.
     fn augment(&self, flow: &mut Flow, source: u32) -> Result<(), OutOfBudget> {
         let ends = |arc: u32| self.implications.arcs[arc as usize].ends;
-        let (mut reached, mut next) = (vec![ends(source)[1]], 0);
+        let (mut reached, mut next) = (self.reached.take(), 0);
+        reached.push(ends(source)[1]);
         flow.came_by[reached[0] as usize] = Some((source, 0));
         while let Some(&at) = reached.get(next).filter(|&&at| flow.sides[at as usize].is_none()) {
             for way in [0, 1] {
@@ -255,7 +265,7 @@ impl<'a> Solver<'a> {
         let path = std::iter::successors(first, |&(arc, way)| {
             flow.came_by[ends(arc)[way as usize] as usize].filter(|_| arc != source)
         });
-        let path: Vec<_> = path.map(|(arc, way)| (arc as usize, way as usize)).collect();
+        let path: SmallVec<[_; 32]> = path.map(|(arc, way)| (arc as usize, way as usize)).collect();
         let amount = path.iter().map(|&(arc, way)| flow.room[arc][way]).min().unwrap_or(0);
         for &(arc, way) in &path {
             flow.room[arc][way] -= amount;
@@ -267,7 +277,10 @@ impl<'a> Solver<'a> {
                 flow.sides[it as usize] = Some(true);
             }
         }
-        self.budget.spend(1 + reached.len() as u64)
+        let cost = 1 + reached.len() as u64;
+        reached.clear();
+        self.reached.set(reached);
+        self.budget.spend(cost)
     }
 
     /// Values that satisfy a choice, and are the preferred ones if those do.

@@ -9,6 +9,7 @@ use ag_grammar::{Place, ProductionId, SymbolId};
 use index_vec::{IndexVec, index_vec};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsPostOrder, Walker};
+use smallvec::SmallVec;
 
 use crate::lifetime::Lifetimes;
 use crate::model::Model;
@@ -68,11 +69,17 @@ fn top_down(model: &Model<'_>) -> Vec<SymbolId> {
 }
 
 /// The new visit of the left side in which each old visit to a child is made, between two bounds.
-fn sections(lifetimes: Lifetimes<'_>, numbers: &Numbers, id: ProductionId, at: Place) -> Vec<u32> {
+fn sections(
+    lifetimes: Lifetimes<'_>,
+    numbers: &Numbers,
+    id: ProductionId,
+    at: Place,
+) -> SmallVec<[u32; 16]> {
     let (context, timeline) = lifetimes.at(id);
     let numbers = &numbers[context.lhs()];
     let own = timeline.crossings(at).iter().map(|&it| numbers[timeline.section(it) as usize]);
-    let mut sections: Vec<_> = [0].into_iter().chain(own).chain(numbers.last().copied()).collect();
+    let mut sections: SmallVec<_> =
+        [0].into_iter().chain(own).chain(numbers.last().copied()).collect();
     if context.computed.iter().any(|child| child.0 == at) {
         sections[0] = sections[1];
     }
@@ -84,7 +91,7 @@ fn with_spare_visits(lifetimes: Lifetimes<'_>, numbers: &Numbers, id: Production
     let own = &numbers[context.lhs()];
     let last = own[own.len() - 1] - 1;
     // The visit of the left side, an old position, and just before (0), at (1) or after (2) that.
-    let mut keyed: Vec<((u32, usize, u8), Step)> = vec![];
+    let mut keyed: Vec<((u32, usize, u8), Step)> = Vec::with_capacity(2 * timeline.steps.len());
     let mut section = 1;
     for (position, &step) in timeline.steps.iter().enumerate() {
         keyed.push(((own[section], position, 1), step));
@@ -110,7 +117,9 @@ fn with_spare_visits(lifetimes: Lifetimes<'_>, numbers: &Numbers, id: Production
             }
         }
     }
-    keyed.sort_by_key(|entry| entry.0);
+    if keyed.len() > timeline.steps.len() {
+        keyed.sort_by_key(|entry| entry.0);
+    }
     keyed.into_iter().map(|entry| entry.1).collect()
 }
 
@@ -124,7 +133,7 @@ fn left_to_right(timeline: &Timeline, visit: u32, child: Place) -> usize {
 pub(super) fn remove(lifetimes: Lifetimes<'_>) -> Plans {
     let Lifetimes { model, plans } = lifetimes;
     let index = VisitIndex::new(plans);
-    let (mut needed, mut callers) = (vec![], vec![vec![]; index.len()]);
+    let (mut needed, mut callers) = (vec![], vec![SmallVec::<[_; 4]>::new(); index.len()]);
     for (attribute, &visit) in model.grammar.attributes.iter().zip(&plans.visit_of) {
         needed.push(index.of(attribute.symbol, visit));
     }
@@ -132,6 +141,7 @@ pub(super) fn remove(lifetimes: Lifetimes<'_>) -> Plans {
         let mut current = index.of(context.lhs(), 1);
         for &step in &timeline.steps {
             match step {
+                Step::Eval(_) if needed.last() == Some(&current) => {}
                 Step::Eval(_) => needed.push(current),
                 Step::Visit(place, visit) => callers[index.at(context, place, visit)].push(current),
                 Step::Leave(_) => current += 1,
@@ -147,7 +157,7 @@ pub(super) fn remove(lifetimes: Lifetimes<'_>) -> Plans {
             }
             while let Some(visit) = needed.pop() {
                 is_kept[visit] = true;
-                needed.append(&mut callers[visit]);
+                needed.extend(callers[visit].drain(..));
             }
         }
     }
@@ -156,12 +166,13 @@ pub(super) fn remove(lifetimes: Lifetimes<'_>) -> Plans {
     let counts = plans.visits.iter_enumerated().map(|(symbol, &count)| number(symbol, count));
     renumbered(lifetimes, counts.collect(), number, |id| {
         let (context, timeline) = lifetimes.at(id);
-        let steps = timeline.steps.iter().copied().filter(|&step| match step {
+        let mut steps = timeline.steps.clone();
+        steps.retain(|&step| match step {
             Step::Eval(_) => true,
             Step::Visit(place, visit) => is_kept[index.at(context, place, visit)],
             Step::Leave(visit) => is_kept[index.of(context.lhs(), visit)],
         });
-        steps.collect()
+        steps
     })
 }
 

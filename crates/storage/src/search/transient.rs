@@ -9,13 +9,14 @@
 use ag_analysis::{Budget, Step};
 use ag_grammar::{AttributeId, Kind, Occurrence, Place, ProductionId, RuleId};
 use index_vec::{IndexVec, index_vec};
+use smallvec::SmallVec;
 
 use super::implications::{FALSE, Implications, Proposition, Solver, TRUE};
 use super::spare_visits;
 use crate::Entity;
 use crate::lifetime::Lifetimes;
-use crate::model::{EntityId, Origin, SlotRef};
-use crate::plans::{Plans, Position};
+use crate::model::{EntityId, Origin, Slot, SlotId};
+use crate::plans::{Plans, Position, Timeline};
 
 /// A tree node for an attribute that the user wrote, and for any other value.
 const WEIGHTS: [u32; 2] = [3, 2];
@@ -88,7 +89,8 @@ impl Number {
     }
 
     fn value(self, values: &[bool]) -> u32 {
-        (0..self.most).filter(|&bound| values[self.exceeds(bound) as usize]).count() as u32
+        let own = &values[self.first as usize..][..self.most as usize - 1];
+        1 + own.iter().take_while(|&&exceeds| exceeds).count() as u32
     }
 }
 
@@ -102,12 +104,47 @@ enum Moment {
 }
 
 /// The visits and leaves of one plan, which stay in place.
-#[derive(Default)]
 struct Frame {
     crossings: Vec<Position>,
-    /// For each position of a crossing, how many crossings there are up to and with it.
+    /// For each position, how many crossings there are up to and with it.
     ranks: Vec<u32>,
     moments: IndexVec<RuleId, Moment>,
+}
+
+impl Frame {
+    /// That a rule runs after the crossing at a position.
+    #[inline]
+    fn after(&self, timeline: &Timeline, rule: RuleId, crossing: Position) -> Proposition {
+        match self.moments[rule] {
+            Moment::Own(number) => number.exceeds(self.ranks[crossing]),
+            Moment::Due(place, visit) => {
+                visit.exceeds(timeline.crossings_before(place, crossing + 1))
+            }
+        }
+    }
+
+    /// Crossings in their order, each with the proposition that a slot is not ready before it.
+    fn list_delays(
+        &self,
+        timeline: &Timeline,
+        slot: &Slot,
+        visit_of: &IndexVec<AttributeId, Number>,
+        delays: &mut Vec<(Position, Proposition)>,
+    ) {
+        delays.clear();
+        match (slot.definer, slot.occurrence) {
+            (None, Occurrence::Attribute(place, attribute)) => {
+                let (visit, first) = (visit_of[attribute], u32::from(place.is_lhs()));
+                let crossings = timeline.crossings(place).iter().zip(first..);
+                delays.extend(crossings.map(|(&crossing, bound)| (crossing, visit.exceeds(bound))));
+            }
+            (Some(rule), _) => {
+                delays
+                    .extend(self.crossings.iter().map(|&it| (it, self.after(timeline, rule, it))));
+            }
+            (None, Occurrence::Local(_)) => {}
+        }
+    }
 }
 
 struct Network<'a> {
@@ -115,6 +152,8 @@ struct Network<'a> {
     implications: Implications,
     visit_of: IndexVec<AttributeId, Number>,
     frames: IndexVec<ProductionId, Frame>,
+    /// The implications of the wish at hand.
+    pairs: Vec<[Proposition; 2]>,
 }
 
 impl<'a> Network<'a> {
@@ -125,7 +164,8 @@ impl<'a> Network<'a> {
         let visit_of = attributes
             .map(|(it, &visit)| Number::new(&mut implications, plans.visits[it.symbol], visit))
             .collect();
-        let mut network = Network { lifetimes, implications, visit_of, frames: index_vec![] };
+        let mut network =
+            Network { lifetimes, implications, visit_of, frames: index_vec![], pairs: vec![] };
         for id in model.grammar.productions.indices() {
             network.add_frame(id, budget)?;
             network.add_dependencies(id);
@@ -135,9 +175,15 @@ impl<'a> Network<'a> {
 
     fn add_frame(&mut self, id: ProductionId, budget: &Budget<'_>) -> Option<()> {
         let (context, timeline) = self.lifetimes.at(id);
-        let mut frame = Frame::default();
+        let mut frame = Frame {
+            crossings: Vec::with_capacity(timeline.all_crossings().len()),
+            ranks: Vec::with_capacity(timeline.steps.len()),
+            moments: IndexVec::with_capacity(context.rules.len()),
+        };
         for (position, step) in timeline.steps.iter().enumerate() {
-            frame.crossings.extend((!matches!(step, Step::Eval(_))).then_some(position));
+            if !matches!(step, Step::Eval(_)) {
+                frame.crossings.push(position);
+            }
             frame.ranks.push(frame.crossings.len() as u32);
         }
         for (rule, computation) in context.rules.iter_enumerated() {
@@ -165,60 +211,39 @@ impl<'a> Network<'a> {
         Some(())
     }
 
-    /// That a rule runs after the crossing at a position.
-    fn after(&self, id: ProductionId, rule: RuleId, crossing: Position) -> Proposition {
-        match self.frames[id].moments[rule] {
-            Moment::Own(number) => number.exceeds(self.frames[id].ranks[crossing]),
-            Moment::Due(place, visit) => {
-                visit.exceeds(self.lifetimes.at(id).1.crossings_before(place, crossing + 1))
-            }
-        }
-    }
-
-    /// Calls `each` with crossings, and for each the proposition that a slot is not ready before it.
-    fn for_each_delay(
-        &mut self,
-        (id, slot): SlotRef,
-        mut each: impl FnMut(&mut Self, Position, Proposition),
-    ) {
-        let (context, timeline) = self.lifetimes.at(id);
-        match (context.slots[slot].definer, context.slots[slot].occurrence) {
-            (None, Occurrence::Attribute(place, attribute)) => {
-                let visit = self.visit_of[attribute];
-                for (&crossing, bound) in timeline.crossings(place).iter().zip(0..) {
-                    each(self, crossing, visit.exceeds(bound + u32::from(place.is_lhs())));
-                }
-            }
-            (Some(rule), _) => {
-                for index in 0..self.frames[id].crossings.len() {
-                    let crossing = self.frames[id].crossings[index];
-                    each(self, crossing, self.after(id, rule, crossing));
-                }
-            }
-            (None, Occurrence::Local(_)) => {}
-        }
-    }
-
     fn add_dependencies(&mut self, id: ProductionId) {
         let (context, timeline) = self.lifetimes.at(id);
+        let (frame, mut delays) = (&self.frames[id], vec![]);
+        let list_delays = |slot: SlotId, delays: &mut Vec<_>| {
+            frame.list_delays(timeline, &context.slots[slot], &self.visit_of, delays);
+        };
         for (slot, info) in context.slots.iter_enumerated() {
+            if !info.waiters.is_empty() {
+                list_delays(slot, &mut delays);
+            }
             for &waiter in &info.waiters {
-                self.for_each_delay((id, slot), |network, crossing, delay| {
-                    network.implications.require(delay, network.after(id, waiter, crossing));
-                });
+                // Each delay implies those before it, so only the first with a conclusion counts.
+                let mut concluded = TRUE;
+                for &(crossing, delay) in &delays {
+                    let late = frame.after(timeline, waiter, crossing);
+                    if std::mem::replace(&mut concluded, late) != late {
+                        self.implications.require(delay, late);
+                    }
+                }
             }
             if let (Some(rule), Occurrence::Attribute(place, it)) = (info.definer, info.occurrence)
-                && matches!(self.frames[id].moments[rule], Moment::Own(_))
+                && matches!(frame.moments[rule], Moment::Own(_))
             {
                 for (&crossing, visit) in timeline.crossings(place).iter().zip(1..) {
-                    let late = self.after(id, rule, crossing);
+                    let late = frame.after(timeline, rule, crossing);
                     self.implications.require(late, self.visit_of[it].exceeds(visit));
                 }
             }
         }
         for &(child, tree) in &context.computed {
             if let Some(rule) = context.slots[tree].definer {
-                self.implications.require(self.after(id, rule, timeline.crossing(child, 1)), FALSE);
+                let late = frame.after(timeline, rule, timeline.crossing(child, 1));
+                self.implications.require(late, FALSE);
             }
         }
         for &(first, then) in &context.gates {
@@ -232,12 +257,11 @@ impl<'a> Network<'a> {
             if is_rule && place.is_lhs() {
                 self.implications.require(TRUE, visit.exceeds(1));
             }
-            self.for_each_delay((id, first), |network, crossing, delay| {
+            list_delays(first, &mut delays);
+            for &(crossing, delay) in &delays {
                 let passed = timeline.crossings_before(place, crossing + usize::from(is_rule));
-                network
-                    .implications
-                    .require(delay, visit.exceeds(passed + u32::from(place.is_lhs())));
-            });
+                self.implications.require(delay, visit.exceeds(passed + u32::from(place.is_lhs())));
+            }
         }
     }
 
@@ -245,13 +269,13 @@ impl<'a> Network<'a> {
     fn window(&mut self, entity: EntityId) -> Option<[Number; 2]> {
         let model = self.lifetimes.model;
         let visit = *self.visit_of.raw.get(entity.index())?;
-        let mut touches = vec![];
+        let mut touches = SmallVec::<[_; 32]>::new();
         for &at in model.inner(entity) {
             if model.contexts[at.0].origin != Origin::Production {
                 return Some([visit; 2]);
             }
             let slot = model.slot(at);
-            touches.extend(slot.definer.iter().chain(&slot.readers).map(|&rule| (at.0, rule)));
+            slot.definer.iter().chain(&slot.readers).for_each(|&rule| touches.push((at.0, rule)));
         }
         let is_synthesized = model.kind(entity) == Some(Kind::Synthesized);
         let is_due = |&(id, rule): &(ProductionId, RuleId)| {
@@ -263,9 +287,10 @@ impl<'a> Network<'a> {
         let last = Number::new(&mut self.implications, visit.most, 1);
         let first =
             if is_synthesized { Number::new(&mut self.implications, visit.most, 1) } else { visit };
-        for (id, rule) in touches {
-            for (&leave, visit) in self.lifetimes.at(id).1.crossings(Place::LHS).iter().zip(1..) {
-                let late = self.after(id, rule, leave);
+        for &(id, rule) in &touches {
+            let (frame, timeline) = (&self.frames[id], self.lifetimes.at(id).1);
+            for (&leave, visit) in timeline.crossings(Place::LHS).iter().zip(1..) {
+                let late = frame.after(timeline, rule, leave);
                 self.implications.require(late, last.exceeds(visit));
                 if is_synthesized {
                     self.implications.require(first.exceeds(visit), late);
@@ -277,7 +302,8 @@ impl<'a> Network<'a> {
 
     /// Says whether any assignment could make the entity significant.
     fn wish_transient(&mut self, entity: EntityId, weight: u32) -> bool {
-        let (model, window, mut pairs) = (self.lifetimes.model, self.window(entity), vec![]);
+        let (model, window) = (self.lifetimes.model, self.window(entity));
+        self.pairs.clear();
         for &at @ (id, _) in model.outer(entity) {
             let (slot, timeline) = (model.slot(at), self.lifetimes.at(id).1);
             let leaves = timeline.crossings(Place::LHS);
@@ -285,13 +311,14 @@ impl<'a> Network<'a> {
                 let inside = slot.place().zip(window).map(|(place, window)| {
                     window.map(|it| it.exceeds(timeline.crossings_before(place, leave)))
                 });
-                let defined = slot.definer.map(|rule| self.after(id, rule, leave));
+                let after = |rule| self.frames[id].after(timeline, rule, leave);
+                let defined = slot.definer.map(after);
                 let Some(start) = defined.or(inside.map(|it| it[0])) else { continue };
-                let reads = slot.readers.iter().map(|&rule| self.after(id, rule, leave));
-                pairs.extend(reads.chain(inside.map(|it| it[1])).map(|end| [end, start]));
+                self.pairs.extend(slot.readers.iter().map(|&rule| [after(rule), start]));
+                self.pairs.extend(inside.map(|it| [it[1], start]));
             }
         }
-        self.implications.wish(weight, &mut pairs)
+        self.implications.wish(weight, &mut self.pairs)
     }
 
     fn plans(&self, values: &[bool]) -> Plans {
@@ -299,19 +326,27 @@ impl<'a> Network<'a> {
         let visit_of = self.visit_of.iter().map(|visit| visit.value(values)).collect();
         Plans::build(model, plans.visits.clone(), visit_of, |id| {
             let (frame, timeline) = (&self.frames[id], &plans.timelines[id]);
+            // The rules before a crossing and then the crossing, as a counting sort. Rules that
+            // meet before one crossing keep their order, which respects their needs.
             let key = |(position, &step): (Position, &Step)| match step {
                 Step::Eval(rule) => match frame.moments[rule] {
-                    Moment::Own(it) => (2 * frame.crossings[it.value(values) as usize - 1], step),
+                    Moment::Own(it) => 2 * it.value(values),
                     Moment::Due(place, it) => {
-                        (2 * timeline.crossing(place, it.value(values)), step)
+                        2 * frame.ranks[timeline.crossing(place, it.value(values))]
                     }
                 },
-                _ => (2 * position + 1, step),
+                _ => 2 * frame.ranks[position] + 1,
             };
-            // Rules that meet before one crossing keep their order, which respects their needs.
-            let mut keyed: Vec<_> = timeline.steps.iter().enumerate().map(key).collect();
-            keyed.sort_by_key(|entry| entry.0);
-            keyed.into_iter().map(|entry| entry.1).collect()
+            let keys: Vec<_> = timeline.steps.iter().enumerate().map(key).collect();
+            let mut starts = vec![0; 2 * frame.crossings.len() + 3];
+            keys.iter().for_each(|&key| starts[key as usize + 1] += 1);
+            (1..starts.len()).for_each(|key| starts[key] += starts[key - 1]);
+            let mut steps = timeline.steps.clone();
+            for (&step, key) in timeline.steps.iter().zip(keys) {
+                steps[starts[key as usize]] = step;
+                starts[key as usize] += 1;
+            }
+            steps
         })
     }
 }
