@@ -22,15 +22,15 @@ struct Reading<'db> {
     dialect: Dialect,
 }
 
-/// A file as it was last parsed.
-struct Whole {
+/// What was made of a text, which is kept to tell what the next edit changed.
+struct Read {
     text: String,
-    parsed: Parsed,
+    result: Form,
 }
 
-enum Read {
+enum Form {
     Skimmed(Skimmed),
-    Whole(Arc<Whole>),
+    Whole(Parsed),
 }
 
 fn input<'db>(db: &'db dyn Db, reading: Reading<'db>) -> ParseInput<'db> {
@@ -39,23 +39,28 @@ fn input<'db>(db: &'db dyn Db, reading: Reading<'db>) -> ParseInput<'db> {
 }
 
 /// Builds no tree where the notation can do without.
-#[salsa::tracked(no_eq)]
-fn parse<'db>(db: &'db dyn Db, reading: Reading<'db>) -> Read {
+#[salsa::tracked(no_eq, returns(deref))]
+fn parse<'db>(db: &'db dyn Db, reading: Reading<'db>) -> Arc<Read> {
     let (input, front_end) = (input(db, reading), front_end(reading.notation(db)));
-    if let Some(skimmed) = front_end.skim(input) {
-        return Read::Skimmed(skimmed);
-    }
-    Read::Whole(last_parsed(db, reading).renew(|earlier| {
-        let parsed = match earlier {
-            Some(Whole { text, parsed }) => front_end.reparse(input, text, parsed),
-            None => front_end.parse(input),
+    let skimmed_or_whole = |skimmed: Option<_>| {
+        skimmed.map_or_else(|| Form::Whole(front_end.parse(input)), Form::Skimmed)
+    };
+    last_parsed(db, reading).renew(|earlier| {
+        let result = match earlier {
+            Some(Read { text, result: Form::Whole(old) }) => {
+                Form::Whole(front_end.reparse(input, text, old))
+            }
+            Some(Read { text, result: Form::Skimmed(old) }) => {
+                skimmed_or_whole(front_end.reskim(input, text, old))
+            }
+            None => skimmed_or_whole(front_end.skim(input)),
         };
-        Whole { text: input.text.to_owned(), parsed }
-    }))
+        Read { text: input.text.to_owned(), result }
+    })
 }
 
 #[salsa::tracked(no_eq)]
-fn last_parsed<'db>(_db: &'db dyn Db, _reading: Reading<'db>) -> Earlier<Whole> {
+fn last_parsed<'db>(_db: &'db dyn Db, _reading: Reading<'db>) -> Earlier<Read> {
     Earlier::none()
 }
 
@@ -75,17 +80,17 @@ impl PartialEq for SharedItems {
 
 #[salsa::tracked]
 fn items<'db>(db: &'db dyn Db, reading: Reading<'db>) -> SharedItems {
-    SharedItems(match parse(db, reading) {
-        Read::Skimmed(skimmed) => skimmed.items.clone(),
-        Read::Whole(whole) => whole.parsed.items.clone(),
+    SharedItems(match &parse(db, reading).result {
+        Form::Skimmed(skimmed) => skimmed.items.clone(),
+        Form::Whole(parsed) => parsed.items.clone(),
     })
 }
 
 #[salsa::tracked]
 fn summary<'db>(db: &'db dyn Db, reading: Reading<'db>) -> Summary {
-    match parse(db, reading) {
-        Read::Skimmed(skimmed) => skimmed.summary.clone(),
-        Read::Whole(whole) => whole.parsed.summary.clone(),
+    match &parse(db, reading).result {
+        Form::Skimmed(skimmed) => skimmed.summary.clone(),
+        Form::Whole(parsed) => parsed.summary.clone(),
     }
 }
 
@@ -103,25 +108,25 @@ impl<'db> DbSources<'db> {
     /// As [`Sources::parsed`], for as long as the database is borrowed.
     pub fn parse(self, file: FileId, dialect: Dialect) -> &'db Parsed {
         let reading = self.reading(file, dialect);
-        match parse(self.db, reading) {
-            Read::Skimmed(_) => tree(self.db, reading),
-            Read::Whole(whole) => &whole.parsed,
+        match &parse(self.db, reading).result {
+            Form::Skimmed(_) => tree(self.db, reading),
+            Form::Whole(parsed) => parsed,
         }
     }
 
     /// Unlike [`DbSources::parse`], this needs no tree.
     pub fn anchors(self, file: FileId, dialect: Dialect) -> &'db AnchorTable {
-        match parse(self.db, self.reading(file, dialect)) {
-            Read::Skimmed(skimmed) => &skimmed.anchors,
-            Read::Whole(whole) => &whole.parsed.anchors,
+        match &parse(self.db, self.reading(file, dialect)).result {
+            Form::Skimmed(skimmed) => &skimmed.anchors,
+            Form::Whole(parsed) => &parsed.anchors,
         }
     }
 
     /// Unlike [`DbSources::parse`], this needs no tree.
     pub fn syntax_errors(self, file: FileId, dialect: Dialect) -> &'db [SyntaxError] {
-        match parse(self.db, self.reading(file, dialect)) {
-            Read::Skimmed(skimmed) => &skimmed.errors,
-            Read::Whole(whole) => &whole.parsed.tree.errors,
+        match &parse(self.db, self.reading(file, dialect)).result {
+            Form::Skimmed(skimmed) => &skimmed.errors,
+            Form::Whole(parsed) => &parsed.tree.errors,
         }
     }
 

@@ -271,6 +271,18 @@ fn nothing_is_kept_that_an_edit_elsewhere_has_changed() {
 }
 
 #[test]
+fn uuag_reads_only_the_alternative_around_an_edit() {
+    let (file, dialect, path) = (FileId(0), Default::default(), Path::new("a.ag"));
+    let (uuag, old_text) = (front_end(Notation::Uuag), UUAG[1].1);
+    let input = |text| ParseInput { file, path, text, dialect };
+    let (old, text) = (uuag.skim(input(old_text)).unwrap(), old_text.replace("@n *", "@lhs.n *"));
+    // The result of another text shows through wherever nothing is read again.
+    let [lie, new_lie] = [old_text, &text].map(|it| it.replace("total", "other"));
+    let items = uuag.reskim(input(&new_lie), &lie, &old).unwrap().items;
+    assert!(items.equals(&*uuag.skim(input(&text)).unwrap().items));
+}
+
+#[test]
 fn agr_parses_only_the_productions_around_an_edit() {
     let production = |n| format!("p{n}: S -> \"a\" S1 {{\n  S.v = S1.v + {n}\n}}\n");
     let mut editor = Editor::open(&[("main.agr", &(0..50).map(production).collect::<String>())]);

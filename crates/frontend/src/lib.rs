@@ -47,6 +47,11 @@ pub trait FrontEnd: Editing + Sync {
         None
     }
 
+    /// Exactly what [`skim`](Self::skim) gives, with the help of an earlier text of the same file.
+    fn reskim(&self, input: ParseInput<'_>, _old_text: &str, _old: &Skimmed) -> Option<Skimmed> {
+        self.skim(input)
+    }
+
     /// Exactly what [`parse`](Self::parse) gives, with the help of an earlier text of the same file.
     fn reparse(&self, input: ParseInput<'_>, _old_text: &str, _old: &Parsed) -> Parsed {
         self.parse(input)

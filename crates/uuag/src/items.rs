@@ -10,11 +10,13 @@ use smol_str::SmolStr;
 
 use crate::syntax::Spelling;
 
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct FileItems {
     pub(crate) spelling: Spelling,
+    /// The case of keywords is not that of the first, so every line had a say in it.
+    pub(crate) is_second_guess: bool,
     pub(crate) includes: Vec<Word>,
-    pub(crate) declarations: Vec<Declaration>,
+    pub(crate) declarations: Vec<Arc<Declaration>>,
     /// The names in types, any of which may be a nonterminal.
     pub(crate) type_names: Vec<Word>,
     /// The words of text with a syntax error, which may be meant to declare or define them.
@@ -75,14 +77,14 @@ pub(crate) enum Shape {
 }
 
 /// A set of nonterminals or of constructors.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Set {
     /// In postfix order.
     pub(crate) steps: Vec<SetStep>,
     pub(crate) whole: Anchor,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum SetStep {
     Name(Word),
     /// `From -> To`
@@ -123,7 +125,7 @@ pub(crate) enum Direction {
     Synthesized,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct AttributeDeclaration {
     pub(crate) names: SmallVec<[Word; 1]>,
     pub(crate) direction: Direction,

@@ -4,7 +4,7 @@
 mod host;
 pub(crate) mod literate;
 
-use ag_syntax::{SyntaxError, Token};
+use ag_syntax::{Kind, SyntaxError, Token};
 
 use crate::syntax::{
     DECLARATION_KEYWORDS, Spelling, Syntax, column, keyword, line_end, name_length, text_range,
@@ -14,18 +14,44 @@ pub(crate) struct Lexed {
     pub(crate) tokens: Vec<Token<Syntax>>,
     pub(crate) errors: Vec<SyntaxError>,
     pub(crate) lower_case: bool,
+    /// The first keyword was not in that case.
+    pub(crate) is_second_guess: bool,
     /// A comment or block that is never closed hides declarations.
     pub(crate) hides_text: bool,
 }
 
 /// Unless a flag says, keywords are in the case that most declarations begin with.
 pub(crate) fn lex(text: &str, given: Spelling) -> Lexed {
-    let mut lexer = Lexer::run(text, given.lower_case.then_some(true), given.clean);
-    if !given.lower_case && lexer.dissent > 0 {
-        lexer = Lexer::run(text, lexer.lower_case.map(|guess| !guess), given.clean);
+    let mut lexer = Lexer::new(text, given.lower_case.then_some(true), given.clean).run();
+    let is_second_guess = !given.lower_case && lexer.dissent > 0;
+    if is_second_guess {
+        lexer = Lexer::new(text, lexer.lower_case.map(|guess| !guess), given.clean).run();
     }
     let Lexer { tokens, errors, lower_case, hides_text, .. } = lexer;
-    Lexed { tokens, errors, lower_case: lower_case.unwrap_or(false), hides_text }
+    Lexed { tokens, errors, lower_case: lower_case.unwrap_or(false), is_second_guess, hides_text }
+}
+
+/// Within a `SEM`: one space for all before `start`, then the tokens through the first that begins
+/// at `end` or later and is no trivia. Also where that one begins, or else the text ends. `None` if
+/// they have an error, or a say in the case of keywords.
+pub(crate) fn lex_stretch(
+    text: &str,
+    (start, end): (usize, usize),
+    spelling: Spelling,
+) -> Option<(Vec<Token<Syntax>>, usize)> {
+    let mut lexer = Lexer::new(text, Some(spelling.lower_case), spelling.clean);
+    lexer.in_sem = true;
+    lexer.push(Syntax::Whitespace, start);
+    let last = loop {
+        let (at, dissent) = (lexer.at, lexer.dissent);
+        lexer.token();
+        let is_visible = lexer.tokens.last().is_some_and(|token| !token.kind.is_trivia());
+        if at == text.len() || at >= end && is_visible {
+            break at;
+        }
+        (lexer.dissent == dissent).then_some(())?;
+    };
+    lexer.errors.is_empty().then_some((lexer.tokens, last))
 }
 
 struct Lexer<'t> {
@@ -49,11 +75,11 @@ struct Lexer<'t> {
 }
 
 impl<'t> Lexer<'t> {
-    fn run(text: &'t str, lower_case: Option<bool>, clean: bool) -> Self {
-        let mut lexer = Lexer {
+    fn new(text: &'t str, lower_case: Option<bool>, clean: bool) -> Self {
+        Lexer {
             text,
             at: 0,
-            tokens: Vec::with_capacity(text.len() / 6),
+            tokens: vec![],
             errors: vec![],
             lower_case,
             dissent: 0,
@@ -63,11 +89,15 @@ impl<'t> Lexer<'t> {
             unmatched_braces: None,
             met_open_comment: false,
             hides_text: false,
-        };
-        while lexer.at < text.len() {
-            lexer.token();
         }
-        lexer
+    }
+
+    fn run(mut self) -> Self {
+        self.tokens.reserve(self.text.len() / 6);
+        while self.at < self.text.len() {
+            self.token();
+        }
+        self
     }
 
     fn rest(&self) -> &'t str {

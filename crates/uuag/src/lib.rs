@@ -31,6 +31,10 @@ impl FrontEnd for Uuag {
         Some(parser::skim(input))
     }
 
+    fn reskim(&self, input: ParseInput<'_>, old_text: &str, old: &Skimmed) -> Option<Skimmed> {
+        parser::reskim(input, old_text, old).or_else(|| self.skim(input))
+    }
+
     fn discover(&self, sources: &dyn Sources) -> Vec<Project> {
         projects::discover(sources)
     }

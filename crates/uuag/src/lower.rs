@@ -119,6 +119,7 @@ pub(crate) fn lower(sources: &dyn Sources, unit: &Unit, earlier: Option<&Lowered
         traces: IndexVec::new(),
         reused: 0,
     };
+    earlier.inspect(|earlier| lowering.make_room_as_for(earlier));
     let dialect = lowering.options.spelling.dialect();
     let (ids, files) = lowering.read_files(sources, unit.roots[0]);
     let productions = lowering.expand(&files, earlier);
@@ -156,7 +157,7 @@ impl<'a> Lowering<'a> {
         earlier: Option<&Lowered>,
     ) -> Result<IndexVec<ProductionId, ProductionDetails>, TooLarge> {
         let declarations: Vec<&Declaration> =
-            files.iter().flat_map(|file| &file.declarations).collect();
+            files.iter().flat_map(|file| &file.declarations).map(Arc::as_ref).collect();
         self.apply_pragmas(&declarations);
         self.collect_nonterminals(&declarations);
         self.declare_productions(&declarations)?;

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod declarations;
+mod reskim;
 mod rules;
 mod sets;
 mod types;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use ag_frontend::{Anchor, AnchorTable, ParseInput, Parsed, Skimmed, Summary};
 use ag_syntax::{Parser, SyntaxError, TextRange, TextSize, Token, TokenSet, Tree, token_set};
 
+pub(crate) use self::reskim::reskim;
 use crate::items::{FileItems, Word};
 use crate::lexer::{self, literate};
 use crate::syntax::Syntax::{self, *};
@@ -37,23 +39,13 @@ fn read<T>(
     let literate = literate::is_literate(input.path).then(|| literate::read(input.text));
     let lexed = lexer::lex(literate.as_ref().map_or(input.text, |file| &file.code), given);
     let ocaml = given.ocaml || names_symbols_in_lower_case(&lexed.tokens);
-    let mut reader = Reader {
-        parser: Parser::new(input.text, &lexed.tokens),
-        text: input.text,
-        anchors: AnchorTable::new(&input),
-        items: FileItems {
-            spelling: Spelling { lower_case: lexed.lower_case, ocaml, ..given },
-            hides_text: lexed.hides_text,
-            ..FileItems::default()
-        },
-        colons: [vec![], vec![]],
-        ends_in_comment: lexed.hides_text
-            && lexed.tokens.last().is_some_and(|it| it.kind == Comment),
-        facts: 0,
-        errors: 0,
-        end: TextSize::new(0),
-        no_order_before: 0,
+    let items = FileItems {
+        spelling: Spelling { lower_case: lexed.lower_case, ocaml, ..given },
+        is_second_guess: lexed.is_second_guess,
+        hides_text: lexed.hides_text,
+        ..FileItems::default()
     };
+    let mut reader = Reader::new(input.text, &lexed.tokens, AnchorTable::new(&input), items);
     for &range in literate.iter().flat_map(|file| &file.includes) {
         let path = reader.word_at(range);
         reader.items.includes.push(path);
@@ -101,6 +93,26 @@ struct Reader<'t> {
 }
 
 impl<'t> Reader<'t> {
+    fn new(
+        text: &'t str,
+        tokens: &'t [Token<Syntax>],
+        anchors: AnchorTable,
+        items: FileItems,
+    ) -> Self {
+        Reader {
+            parser: Parser::new(text, tokens),
+            text,
+            anchors,
+            ends_in_comment: items.hides_text && tokens.last().is_some_and(|it| it.kind == Comment),
+            items,
+            colons: [vec![], vec![]],
+            facts: 0,
+            errors: 0,
+            end: TextSize::new(0),
+            no_order_before: 0,
+        }
+    }
+
     fn current(&self) -> Syntax {
         self.parser.current()
     }

@@ -190,10 +190,15 @@ impl State {
                 buffer.text = change.text;
                 continue;
             };
-            let unified = without_lone_returns(buffer.text.clone());
-            let columns = self.session.capabilities.columns;
-            let lines = Lines { text: &unified, index: &LineIndex::new(&unified), columns };
-            let range = std::ops::Range::<usize>::from(lines.text_range(range));
+            let (snapshot, columns) = (self.host.snapshot(), self.session.capabilities.columns);
+            let range = if snapshot.text(buffer.file) == buffer.text {
+                Lines::of(snapshot, buffer.file, columns).text_range(range)
+            } else {
+                let unified = without_lone_returns(buffer.text.clone());
+                Lines { text: &unified, index: &LineIndex::new(&unified), columns }
+                    .text_range(range)
+            };
+            let range = std::ops::Range::<usize>::from(range);
             buffer.text.replace_range(range, &change.text);
         }
         self.edits += 1;

@@ -1,6 +1,7 @@
 //! Keeps the client's diagnostics current. Each change starts a round and cancels the one before.
 //! A round takes the grammar being edited first, then the others, then the slow checks.
 
+use std::cmp::Reverse;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, mpsc};
@@ -115,8 +116,21 @@ impl Publisher {
     }
 
     fn check(&mut self, world: &World, projects: &[&Project], effort: Effort) {
-        let units: Vec<_> = projects.iter().map(|project| &project.unit).collect();
-        for new in world.snapshot.check_all(&units, effort) {
+        // Other grammars than those just edited most likely hold as they are. To wake all cores for
+        // that would only keep the diagnostics just published from their way out.
+        let mut documents = world.session.documents.iter();
+        let edited = documents.find(|(_, it)| it.changed == world.revision);
+        let is_aside = |it: &Project| {
+            edited.is_some_and(|(file, _)| !it.members.contains(file))
+                && self.known.contains_key(&it.unit)
+        };
+        let (aside, concerned): (Vec<&Project>, _) = projects.iter().partition(|it| is_aside(it));
+        let batches = aside.chunks(1).chain([&concerned[..]]);
+        let checks = batches.flat_map(|batch| {
+            let units: Vec<_> = batch.iter().map(|project| &project.unit).collect();
+            world.snapshot.check_all(&units, effort)
+        });
+        for new in checks {
             let old = self.known.get(&new.unit);
             let same = |old: &Known| match effort {
                 Effort::Quick => Arc::ptr_eq(&old.quick, &new),
@@ -163,8 +177,9 @@ impl Publisher {
             }
         }
         let mut by_file: Vec<_> = by_file.into_iter().collect();
-        let is_closed = |file| !world.session.documents.contains_key(&file);
-        by_file.sort_by_key(|&(file, _)| (is_closed(file), world.snapshot.path(file)));
+        let changed = |file| world.session.documents.get(&file).map(|it| it.changed);
+        by_file
+            .sort_by_cached_key(|&(file, _)| (Reverse(changed(file)), world.snapshot.path(file)));
         for (file, diagnostics) in by_file {
             self.show(world, file, world.diagnostics(file, diagnostics));
         }

@@ -5,7 +5,7 @@
 //! text from one such fence to another parses alone as it does in its file, provided that the
 //! second still comes out as the production it was.
 
-use ag_syntax::{Kind, SyntaxError, TextRange, TextSize, Tree};
+use ag_syntax::{Kind, SyntaxError, TextRange, TextSize, Tree, changed_range};
 
 use super::kind::SyntaxKind;
 
@@ -55,21 +55,9 @@ fn has_error_at(tree: &Tree, offset: TextSize) -> bool {
     tree.errors.binary_search_by_key(&offset, |error| error.range.start()).is_ok()
 }
 
-/// The stretch of `old` outside which both are the same.
-fn changed(old: &[u8], new: &[u8]) -> TextRange {
-    // Whole blocks compare much faster than bytes, and the stretch need not be the least.
-    const BLOCK: usize = 16;
-    let is_same = |(old, new): &(&[u8], &[u8])| old == new;
-    let before =
-        BLOCK * old.chunks_exact(BLOCK).zip(new.chunks_exact(BLOCK)).take_while(is_same).count();
-    let ends = old[before..].rchunks_exact(BLOCK).zip(new[before..].rchunks_exact(BLOCK));
-    let after = BLOCK * ends.take_while(is_same).count();
-    TextRange::new((before as u32).into(), ((old.len() - after) as u32).into())
-}
-
 /// Exactly the tree of a whole parse, or `None` if the edit reaches too far.
 pub(crate) fn reparse(text: &str, old_text: &str, old: &Tree) -> Option<(Tree, Window)> {
-    let changed = changed(old_text.as_bytes(), text.as_bytes());
+    let changed = changed_range(old_text, text);
     let (mut first, mut last) = (None, None);
     for fence in fences(old) {
         if fence.range.end() < changed.start() {

@@ -107,11 +107,7 @@ impl<'db> View<'db> {
 fn checked<'db>(db: &'db dyn Db, key: UnitKey<'db>, effort: Effort) -> Arc<Checked> {
     let view = View::new(db, key);
     let (found, complete) = findings(db, key, effort);
-    let mut files: Vec<_> = view.unit.roots.clone();
-    files.extend(view.lowered.files.iter().map(|&(file, _)| file));
-    files.sort_by_key(|&file| db.path(file));
-    files.dedup();
-
+    let files = sorted_files(db, key).clone();
     let mut diagnostics: Vec<_> = files.iter().filter_map(|&file| unreadable(db, file)).collect();
     // A file that could not be read is lowered as an empty one, which would only mislead.
     if diagnostics.is_empty() {
@@ -132,6 +128,16 @@ fn checked<'db>(db: &'db dyn Db, key: UnitKey<'db>, effort: Effort) -> Arc<Check
         complete: *complete,
         grammar: view.lowered.grammar.clone(),
     })
+}
+
+#[salsa::tracked]
+fn sorted_files<'db>(db: &'db dyn Db, key: UnitKey<'db>) -> Vec<FileId> {
+    let view = View::new(db, key);
+    let mut files: Vec<_> = view.unit.roots.clone();
+    files.extend(view.lowered.files.iter().map(|&(file, _)| file));
+    files.sort_by_key(|&file| db.path(file));
+    files.dedup();
+    files
 }
 
 /// Still anchored, so it outlives edits that only move text.

@@ -73,6 +73,16 @@ impl<'e> Earlier<'e> {
 }
 
 impl Lowering<'_> {
+    /// Growing step by step would cost as much as filling in.
+    pub(super) fn make_room_as_for(&mut self, earlier: &Lowered) {
+        let (references, attributes) = (earlier.map.references.len(), earlier.map.attributes.len());
+        self.map.references.reserve(references + references / 16);
+        self.map.attributes.reserve(attributes);
+        self.grammar.attributes.reserve(attributes);
+        self.attributes.reserve(attributes);
+        self.attribute_ids.reserve(attributes);
+    }
+
     pub(super) fn setting(&self) -> Setting {
         let attributes = self.attributes.iter().zip(&self.map.attributes).map(|(known, source)| {
             (source.anchor, known.is_self, known.declaration.and_then(|it| it.combine.clone()))

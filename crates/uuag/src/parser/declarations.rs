@@ -1,5 +1,7 @@
 //! The top level of a file, and `DATA`.
 
+use std::sync::Arc;
+
 use ag_syntax::{TextRange, TextSize, token_set};
 
 use super::types::implied_field;
@@ -22,8 +24,7 @@ impl Reader<'_> {
         let errors = self.errors;
         let start = self.start();
         let kind = self.declaration_kind();
-        let subject = self.subject();
-        self.anchors.begin_part((kind, subject), start);
+        self.anchors.begin_part((kind, self.subject()), start);
         let declaration = self.node(kind, |this| {
             if kind == HostBlock {
                 return this.host_block().and(None);
@@ -36,7 +37,7 @@ impl Reader<'_> {
                     this.synonym(start)
                 }
                 Attr => this.attr(),
-                Sem => this.sem(subject),
+                Sem => this.sem(),
                 Set => this.set(),
                 Deriving => this.deriving(),
                 Wrapper => this.symbol_set().map(Declaration::Wrapper),
@@ -46,7 +47,7 @@ impl Reader<'_> {
                 _ => this.include().and(None),
             }
         });
-        self.items.declarations.extend(declaration);
+        self.items.declarations.extend(declaration.map(Arc::new));
         if self.errors > errors {
             self.skip_to(|_| false);
         }

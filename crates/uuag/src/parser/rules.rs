@@ -26,7 +26,7 @@ const STATEMENT_STARTS: TokenSet<Syntax> = HOLDERS.union(token_set![
 type Targets = SmallVec<[Mention; 1]>;
 
 impl Reader<'_> {
-    pub(super) fn sem(&mut self, subject: &str) -> Option<Declaration> {
+    pub(super) fn sem(&mut self) -> Option<Declaration> {
         self.context();
         let symbols = self.symbol_set()?;
         let attributes = self.doubting(Self::attributes);
@@ -34,14 +34,17 @@ impl Reader<'_> {
         let mut blocks = vec![];
         while !self.at_declaration() && !self.at_misspelt_keyword() {
             self.doubting(|this| match this.current() {
-                Bar => {
-                    this.anchors.begin_part((subject, this.subject()), this.start());
-                    blocks.extend(this.node(SemAlternative, Self::rule_block).map(Arc::new));
-                }
+                Bar => blocks.extend(this.sem_alternative(&symbols)),
                 _ => this.skip_unexpected("`|` and a constructor", |this| this.at(Bar)),
             });
         }
         Some(Declaration::Sem { symbols, attributes, blocks })
+    }
+
+    pub(super) fn sem_alternative(&mut self, symbols: &items::Set) -> Option<Arc<RuleBlock>> {
+        let symbol = symbols.names().next().map(|name| &name.text);
+        self.anchors.begin_part((symbol, self.subject()), self.start());
+        self.node(SemAlternative, Self::rule_block).map(Arc::new)
     }
 
     fn rule_block(&mut self) -> Option<RuleBlock> {
