@@ -3,6 +3,7 @@
 
 use ag_frontend::{Anchor, Code, Diagnostic, Origin, Role, RuleSource, Target};
 use ag_grammar::{AttributeId, Occurrence, Place, ProductionId, Rule, SymbolId};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smol_str::SmolStr;
 
 use super::attributes::GENERATED_TREE;
@@ -39,7 +40,10 @@ pub(super) fn referred_at(referred: &Referred, symbol: SymbolId) -> Option<Attri
 impl<'a> Lowering<'a> {
     pub(super) fn write_rules(&mut self) -> Step {
         for production in self.shapes.indices() {
-            for instance in std::mem::take(&mut self.computations.instances[production]) {
+            let instances = std::mem::take(&mut self.computations.instances[production]);
+            self.out.grammar.productions[production].rules.reserve(instances.len());
+            self.out.map.productions[production].rules.reserve(instances.len());
+            for instance in instances {
                 self.write_rule(production, &instance)?;
             }
         }
@@ -356,8 +360,9 @@ impl<'a> Lowering<'a> {
 
 /// Keeps the order of first mention, which plans follow where they have a choice.
 fn remove_repeats(rule: &mut Rule) {
-    if rule.uses.len() + rule.after.len() > 1 {
-        let mut seen = rustc_hash::FxHashSet::default();
+    let count = rule.uses.len() + rule.after.len();
+    if count > 1 {
+        let mut seen = FxHashSet::with_capacity_and_hasher(count, FxBuildHasher);
         rule.uses.retain(|used| seen.insert(*used));
         rule.after.retain(|awaited| seen.insert(*awaited));
     }

@@ -10,7 +10,7 @@ use ag_grammar::{
     AttributeId, Grammar, Kind, Occurrence, Place, ProductionId, Rule, RuleId, SymbolId,
 };
 use index_vec::IndexVec;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
 use super::{Step, TooLarge};
@@ -150,12 +150,15 @@ impl Output {
     /// Where a symbol has several attributes for one construct, their labels must differ too.
     pub(super) fn tell_transports_apart(&mut self) {
         for symbol in &self.grammar.symbols {
-            let mut firsts = FxHashMap::default();
+            let mut firsts =
+                FxHashMap::with_capacity_and_hasher(symbol.attributes.len(), FxBuildHasher);
             let mut alike = FxHashSet::default();
             for &id in &symbol.attributes {
                 let Some(label) = &self.grammar.attributes[id].transports else { continue };
                 let first = *firsts.entry(label).or_insert(id);
-                alike.extend([first, id].into_iter().filter(|_| first != id));
+                if first != id {
+                    alike.extend([first, id]);
+                }
             }
             for id in alike {
                 let attribute = &mut self.grammar.attributes[id];

@@ -7,7 +7,7 @@ use super::kind::{SyntaxKind, SyntaxKind::*, keyword};
 /// The errors are the quotes and comments that are never closed.
 pub(crate) fn lex(text: &str) -> (Vec<Token<SyntaxKind>>, Vec<SyntaxError>) {
     let mut lexer = Lexer { at_line_start: true, in_production: false, unclosed: None };
-    let (mut tokens, mut errors) = (Vec::with_capacity(text.len() / 4), vec![]);
+    let (mut tokens, mut errors) = (Vec::with_capacity(text.len() / 3), vec![]);
     let mut offset = 0;
     while offset < text.len() {
         let rest = &text[offset..];
@@ -46,6 +46,7 @@ impl Lexer {
                 let len = word_len(rest);
                 (keyword(&rest[..len]).unwrap_or(Word), len)
             }
+            [b' ' | b'\n', b'!'..=b'~', ..] => (Space, 1),
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => (Number, number_len(rest.as_bytes())),
             [b'/', b'*', ..] => (Comment, self.block_comment(rest, "*/")),
             [b'(', b'*', ..] => (Comment, self.block_comment(rest, "*)")),

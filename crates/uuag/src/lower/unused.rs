@@ -57,7 +57,7 @@ impl Lowering<'_> {
             ordered.filter_map(Occurrence::attribute).for_each(|id| is_needed[id] = true);
         }
         carried.retain(|&(_, read)| !is_needed[read]);
-        carried.sort_unstable();
+        carried.sort_unstable_by_key(|&(target, _)| target);
         let mut pending: Vec<_> = is_needed.indices().filter(|&id| is_needed[id]).collect();
         while let Some(attribute) = pending.pop() {
             let start = carried.partition_point(|&(target, _)| target < attribute);
