@@ -18,7 +18,9 @@ fn rooted_at(sources: &dyn Sources, root: FileId) -> Project {
     let (mut members, mut seen) = (vec![root], FxHashSet::from_iter([root]));
     let mut next = 0;
     while let Some(&file) = members.get(next) {
+        let known = members.len();
         members.extend(imports(sources, file).filter(|&it| seen.insert(it)));
+        sources.prepare(&members[known..], Dialect::default());
         next += 1;
     }
     Project { unit: Unit { notation: Notation::Agr, roots: vec![root], flags: vec![] }, members }
@@ -48,6 +50,7 @@ pub(crate) fn discover(sources: &dyn Sources) -> Vec<Project> {
     let paths = sources.workspace_files().iter();
     let paths = paths.filter(|path| Notation::of(path) == Some(Notation::Agr));
     let files: Vec<_> = paths.map(|path| sources.file(path)).collect();
+    sources.prepare(&files, Dialect::default());
     let entries = sources.configured().iter().filter(|it| it.notation == Notation::Agr);
     let configured = entries.filter_map(|it| it.files.first()).map(|path| sources.file(path));
     let parts: FxHashSet<_> = files.iter().flat_map(|&file| imports(sources, file)).collect();

@@ -3,7 +3,7 @@
 //! Salsa holds a stale result until the new one is there, so a weak reference finds it in time and
 //! keeps nothing alive. A query must come out the same, and read the same, with or without it.
 
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 /// Kept as the value of a query that reads nothing, so that it lives as long as its key.
 pub(crate) struct Earlier<V>(Mutex<Weak<V>>);
@@ -13,11 +13,18 @@ impl<V> Earlier<V> {
         Earlier(Mutex::default())
     }
 
+    pub(crate) fn is_none(&self) -> bool {
+        self.last().strong_count() == 0
+    }
+
     pub(crate) fn renew(&self, compute: impl FnOnce(Option<&V>) -> V) -> Arc<V> {
-        let last = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let earlier = last().upgrade();
+        let earlier = self.last().upgrade();
         let result = Arc::new(compute(earlier.as_deref()));
-        *last() = Arc::downgrade(&result);
+        *self.last() = Arc::downgrade(&result);
         result
+    }
+
+    fn last(&self) -> MutexGuard<'_, Weak<V>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -13,6 +13,7 @@ mod config;
 mod earlier;
 mod files;
 mod lowering;
+mod parallel;
 mod sources;
 mod storage;
 mod workspace;
@@ -40,6 +41,10 @@ use crate::workspace::Workspace;
 pub trait Db: salsa::Database {
     #[doc(hidden)]
     fn inputs(&self) -> &Inputs;
+
+    /// A snapshot for another thread.
+    #[doc(hidden)]
+    fn fork(&self) -> Database;
 
     fn file(&self, path: &Path) -> FileId {
         // A query that asks must run again when the answer changes.
@@ -75,6 +80,10 @@ impl salsa::Database for Database {}
 impl Db for Database {
     fn inputs(&self) -> &Inputs {
         &self.inputs
+    }
+
+    fn fork(&self) -> Database {
+        self.clone()
     }
 }
 

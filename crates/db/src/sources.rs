@@ -10,7 +10,7 @@ use ag_frontend::{
 use ag_syntax::SyntaxError;
 
 use crate::earlier::Earlier;
-use crate::{Db, config, files, front_end, workspace};
+use crate::{Db, config, files, front_end, parallel, workspace};
 
 #[salsa::interned]
 struct Reading<'db> {
@@ -170,6 +170,14 @@ impl Sources for DbSources<'_> {
 
     fn configured(&self) -> &[Configured] {
         config::configured(self.db)
+    }
+
+    fn prepare(&self, files: &[FileId], dialect: Dialect) {
+        let (notation, mut files) = (self.notation, files.to_vec());
+        files.retain(|&file| last_parsed(self.db, self.reading(file, dialect)).is_none());
+        parallel::warm(self.db, &files, |db, &file| {
+            DbSources::new(db, notation).summary(file, dialect);
+        });
     }
 
     fn span(&self, anchor: Anchor) -> Span {

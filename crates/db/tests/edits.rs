@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 use ag_db::{Contents, Database, Db, DbSources, Disk, UnitKey, front_end, lowered};
 use ag_frontend::{FileId, Lowered, Notation, ParseInput, Sources, Unit};
@@ -280,6 +281,23 @@ fn uuag_reads_only_the_alternative_around_an_edit() {
     let [lie, new_lie] = [old_text, &text].map(|it| it.replace("total", "other"));
     let items = uuag.reskim(input(&new_lie), &lie, &old).unwrap().items;
     assert!(items.equals(&*uuag.skim(input(&text)).unwrap().items));
+}
+
+#[test]
+fn files_prepared_side_by_side_are_each_parsed_once() {
+    let log = Arc::new(Mutex::new(vec![]));
+    let sink = log.clone();
+    let mut db = Database::logging(NoDisk, move |query| sink.lock().unwrap().push(query));
+    let files = Vec::from_iter((0..20).map(|n| db.file(format!("/test/{n}.ag").as_ref())));
+    files.iter().for_each(|&file| db.set_text(file, format!("INCLUDE \"{}\"", file.0)));
+    let parses = || log.lock().unwrap().iter().filter(|query| *query == "parse").count();
+    let sources = DbSources::new(&db, Notation::Uuag);
+    sources.prepare(&files, Default::default());
+    assert_eq!(parses(), files.len());
+    for &file in &files {
+        assert_eq!(sources.summary(file, Default::default()).includes, [file.0.to_string()]);
+    }
+    assert_eq!(parses(), files.len());
 }
 
 #[test]

@@ -104,6 +104,10 @@ pub trait Sources {
     /// The `[[grammar]]` entries of the workspace's `ag-analyzer.toml` files, of all notations.
     fn configured(&self) -> &[Configured];
 
+    /// Says that the summaries of these files will be asked for, so that they may be parsed side by
+    /// side.
+    fn prepare(&self, _files: &[FileId], _dialect: Dialect) {}
+
     fn span(&self, anchor: Anchor) -> Span {
         let range = self.parsed(anchor.file, anchor.dialect).anchors.range(anchor);
         Span { file: anchor.file, range }

@@ -88,6 +88,8 @@ pub(crate) fn discover(sources: &dyn Sources) -> Vec<Project> {
     let mut taken: FxHashSet<_> = projects.iter().flat_map(|p| p.members.clone()).collect();
 
     let files = sources.workspace_files();
+    let texts = files.iter().filter(|path| extension(path) == "lido");
+    sources.prepare(&Vec::from_iter(texts.map(|path| sources.file(path))), Dialect::default());
     let lists = files.iter().filter(|path| extension(path) == "specs");
     let lists: Vec<_> = lists.map(|path| (path, Parts::listed_by(sources, path))).collect();
     let nested: FxHashSet<_> = (lists.iter())
@@ -215,6 +217,7 @@ fn folder(sources: &dyn Sources, paths: &[&PathBuf]) -> Option<Project> {
 fn with_includes(sources: &dyn Sources, roots: &[FileId], folders: &[PathBuf]) -> Vec<FileId> {
     let (mut members, mut next) = (roots.to_vec(), 0);
     let mut seen: FxHashSet<_> = roots.iter().copied().collect();
+    sources.prepare(roots, Dialect::default());
     while let Some(&file) = members.get(next) {
         let dialect = if next < roots.len() { Dialect::default() } else { INCLUDED };
         let includes = sources.summary(file, dialect).includes.iter();

@@ -50,6 +50,19 @@ pub(crate) fn follow(
     walk.result
 }
 
+/// Has the files that a root most likely includes parsed side by side.
+pub(crate) fn prepare(sources: &dyn Sources, root: FileId, options: &Options, find: Find) {
+    let (from, dialect) = (sources.path(root), options.spelling.dialect());
+    let paths = sources.summary(root, dialect).includes.iter().filter(|_| !options.no_includes);
+    let files = paths.filter_map(|path| {
+        let search_path = options.search_path.iter().map(PathBuf::as_path);
+        let mut folders = from.parent().into_iter().chain(search_path);
+        let searched = folders.find_map(|folder| resolve_in(sources, folder, path));
+        searched.or_else(|| resolve_in(sources, &find(from, path)?, path))
+    });
+    sources.prepare(&files.collect::<Vec<_>>(), dialect);
+}
+
 struct Walk<'a> {
     sources: &'a dyn Sources,
     options: &'a Options,

@@ -33,7 +33,9 @@ pub(crate) fn named(sources: &dyn Sources, file: FileId, flags: &[String]) -> Ve
 }
 
 fn project(sources: &dyn Sources, root: FileId, mut flags: Vec<String>, find: Find) -> Project {
-    let included = includes::follow(sources, root, &Options::new(&flags), find);
+    let options = Options::new(&flags);
+    includes::prepare(sources, root, &options, find);
+    let included = includes::follow(sources, root, &options, find);
     for folder in &included.found_in {
         options::search_last(&mut flags, folder);
     }
@@ -94,6 +96,7 @@ impl<'a> Workspace<'a> {
         let mut covered = taken(&projects);
         let mut rest = self.grammar_files.clone();
         rest.retain(|file| !covered.contains(file));
+        self.sources.prepare(&rest, Dialect::default());
         let included: FxHashSet<_> = rest.iter().flat_map(|&file| self.included_by(file)).collect();
         // An included file is still uncovered at its turn only on or below a cycle of includes.
         rest.sort_by_key(|file| included.contains(file));
