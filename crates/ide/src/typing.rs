@@ -1,13 +1,14 @@
 //! Types the samples in character by character, and asks for every feature at every offset. No
-//! feature may panic, and every place that one names must be in the text.
+//! feature may panic, every place that one names must be in the text, and the diagnostics after a
+//! slip must be those of a fresh start.
 
 use fastrand::Rng;
 
 use crate::fixture::Fixture;
 use crate::samples::{AGR, LIDO, UUAG};
 use crate::{
-    Edit, Effort, FileId, HintKinds, PictureKind, PictureRequest, Position, Resolve, Snapshot,
-    Span, Subject, TextRange, TextSize,
+    Edit, Effort, FileId, HintKinds, PictureKind, PictureRequest, Position, Resolve, RunRequest,
+    Snapshot, Span, Subject, TextRange, TextSize, Unit,
 };
 
 /// Slips of the finger, which include characters of several bytes.
@@ -41,6 +42,23 @@ impl Asker<'_> {
         assert!(edits.array_windows().all(is_apart), "{edits:?} overlap");
     }
 
+    fn about_the_grammar(&self, unit: &Unit) {
+        let snapshot = self.snapshot;
+        assert!(!snapshot.overview(unit).is_empty());
+        _ = (snapshot.export_control(unit), snapshot.export_prolog(unit, None));
+        let input = snapshot.sample_input(unit).unwrap_or_default();
+        let request = RunRequest {
+            input: &input,
+            most_nodes: 50,
+            most_steps: 50,
+            has_storage: true,
+            ..RunRequest::default()
+        };
+        let report = snapshot.run(unit, &request).unwrap_or_default();
+        report.problems.iter().flat_map(|it| &it.rules).for_each(|&(span, _)| self.span(span));
+        report.steps.iter().filter_map(|step| step.location).for_each(|span| self.span(span));
+    }
+
     fn about_the_file(&self) {
         let Asker { snapshot, file } = *self;
         for project in snapshot.projects_of(file) {
@@ -48,7 +66,9 @@ impl Asker<'_> {
                 self.span(diagnostic.span);
                 diagnostic.related.iter().for_each(|&(span, _)| self.span(span));
             }
+            self.about_the_grammar(&project.unit);
         }
+        snapshot.class_summary(file, Effort::Full);
         let tokens = snapshot.semantic_tokens(file, None);
         assert!(tokens.array_windows().all(|[a, b]| a.range.end() <= b.range.start()));
         tokens.iter().for_each(|token| self.range(token.range));
@@ -89,10 +109,11 @@ impl Asker<'_> {
         let has_sequences = snapshot.has_visit_sequences(Subject::At(at));
         assert_eq!(snapshot.visit_sequences(Subject::At(at)).is_some(), has_sequences);
         use PictureKind::{Lifetimes, Production, Symbol, Witness};
-        let kind = [Production, Symbol, Witness, Lifetimes][offset % 4];
-        let request = PictureRequest { kind, ..PictureRequest::default() };
-        let picture = snapshot.picture_at(file, Some(at.offset), &request);
-        picture.iter().flat_map(|it| &it.links).for_each(|(_, link)| self.span(link.span));
+        for kind in [Production, Symbol, Witness, Lifetimes] {
+            let request = PictureRequest { kind, ..PictureRequest::default() };
+            let picture = snapshot.picture_at(file, Some(at.offset), &request);
+            picture.iter().flat_map(|it| &it.links).for_each(|(_, link)| self.span(link.span));
+        }
         snapshot.completions(at).inspect(|found| self.range(found.range));
         if let Ok(span) = snapshot.prepare_rename(at)
             && span.range.end() == at.offset
@@ -136,7 +157,17 @@ fn type_in(sample: &str) {
             let slip = SLIPS[rng.usize(..SLIPS.len())];
             let slipped = format!("{}{slip}{}", &text[..start], &text[end..]);
             let anywhere = rng.choice(Vec::from_iter(offsets(&slipped))).unwrap();
-            retype(&mut fixture, file, slipped, &[start, start + slip.len(), anywhere]);
+            retype(&mut fixture, file, slipped.clone(), &[start, start + slip.len(), anywhere]);
+            let mut fresh = Fixture::new(sample);
+            fresh.host.set_text(fresh.file(name), slipped);
+            assert_eq!(fixture.diagnostics(), fresh.diagnostics(), "after `{slip}` at {start}");
+        }
+        // One stretch again, now with the rest of the file after it.
+        let stretch = &all[rng.usize(..all.len())..];
+        let stretch = &stretch[..stretch.len().min(40)];
+        for &end in stretch {
+            let rest = &text[stretch[stretch.len() - 1]..];
+            retype(&mut fixture, file, format!("{}{rest}", &text[..end]), &[end]);
         }
         retype(&mut fixture, file, text, &all);
         assert_eq!(fixture.diagnostics(), Fixture::new(sample).diagnostics());
@@ -156,4 +187,69 @@ fn uuag() {
 #[test]
 fn lido() {
     type_in(LIDO);
+}
+
+#[test]
+fn agr_that_runs_and_has_relations() {
+    type_in(
+        r#"//- main.agr
+token n = /[0-9]/
+attr S, N { rel v: 1..9 }
+fn twice(x) = if x > 4 then [x] else 2 × x
+example "i3" => S.w == 4
+S -> N n { S.v = N.v; S.w = twice(N.v + 1); where n.val ≥ 1 else "é" }
+N1 → N2 "i" { N1.v = N2.v + 1 } | "i" { N.v = 1 }
+"#,
+    );
+}
+
+#[test]
+fn agr_with_a_cycle_and_a_conflict_of_order() {
+    type_in(
+        r#"//- main.agr
+require ordered
+S -> X Y { X.i = Y.s; Y.i = X.s }
+X -> "x" { X.s = 1 }
+Y -> "y" { Y.s = 2 } | Y1 { Y1.i = Y.i; Y.s = Y1.i } | X { X.i = X.s; Y.s = Y.i }
+"#,
+    );
+}
+
+#[test]
+fn uuag_with_extensions_and_a_cycle() {
+    type_in(
+        r#"//- Main.ag
+DATA T | N l, r : T | L
+SET A = T -> T
+WRAPPER T
+ATTR A [ i : I | n : I | c : SELF ]
+SEM T
+  | N (l.i, loc.x) = f @r.n 'é'
+      loc.u : UNIQUEREF n
+      inst.k : T
+      inst.k = { @l.c }
+      AROUND r = id
+      l.n < r.i
+      r.i := @k.n
+  | * - N lhs.n = @lhs.i
+"#,
+    );
+}
+
+#[test]
+fn lido_with_lists_macros_and_iteration() {
+    type_in(
+        r#"//- main.lido
+#define F(x) G(x, 1)
+ATTR a, b: int;
+RULE: S ::= L $X COMPUTE
+  X.GENTREE = Mk() <- CONSTITUENTS X.b;
+  S.d += UNTIL X.b ITERATE X.a = X.b;
+  X.a = 0;
+END;
+RULE: L LISTOF X END;
+RULE: X ::= 'é' COMPUTE P() BOTTOMUP; END;
+SYMBOL X COMPUTE INH.a = THIS.b; SYNT.b = F(THIS.a); END;
+"#,
+    );
 }

@@ -1,5 +1,7 @@
 //! The dependency graph of a production, with the edges that other productions induce.
 
+use std::collections::BTreeSet;
+
 use ag_analysis::{Dependency, Relations, direct_dependencies};
 use ag_frontend::{Origin, Piece};
 use ag_grammar::{Grammar, Kind, Occurrence, Place, ProductionId};
@@ -230,11 +232,21 @@ impl<'a> Sketch<'a> {
     /// that the rules in the picture read.
     fn pieces(&self, reads: &[Read<'_>]) -> Vec<Piece> {
         let source = &self.view.map.productions[self.id];
-        if let Some(sample) = &source.sample {
-            return terminals::with_subscripts(sample, &source.signature);
-        }
         let production = &self.view.grammar.productions[self.id];
-        let mut pieces: Vec<_> = production.child_places().map(|it| Piece::Child(it.0)).collect();
+        let children = production.child_places().map(|(place, _)| place);
+        if let Some(sample) = &source.sample {
+            // The subtrees that a rule generates are in no input, and come last.
+            let mut generated: BTreeSet<_> = children.collect();
+            for piece in sample {
+                if let Piece::Child(place) = piece {
+                    generated.remove(place);
+                }
+            }
+            let mut pieces = terminals::with_subscripts(sample, &source.signature);
+            pieces.extend(generated.into_iter().map(Piece::Child));
+            return pieces;
+        }
+        let mut pieces: Vec<_> = children.map(Piece::Child).collect();
         for read in reads {
             let field = Piece::Text(read.terminal.into());
             let is_shown =

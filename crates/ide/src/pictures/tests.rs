@@ -408,3 +408,21 @@ fn the_cursor_chooses_the_subject_and_names_keep_it() {
     assert_eq!(subject(&outside, ["p3", "Y", "Y.gone"]), "p3 Y ");
     assert_eq!(subject(&outside, ["gone", "", ""]), "p1 S ");
 }
+
+#[test]
+fn a_generated_subtree_is_drawn_with_the_others() {
+    check(
+        "//- main.lido\nATTR a: int;\n\
+         RULE p: S ::= 's' $X COMPUTE X.GENTREE = Mk(); X.$0a = 1; f(X.b); END;\n\
+         RULE: X ::= 'x' COMPUTE X.b = X.a; END; ATTR b: int;",
+        PictureKind::Production,
+        expect![[r#"
+            p: S ::= 's' $X
+            S [X.GENTREE]
+            s [a*] X [b]
+            X.GENTREE -> X.a: Ordering, to main.lido:2:48 "X.a = 1;"
+            X.GENTREE -> X.b: Implied
+            X.a -> X.b: Induced
+        "#]],
+    );
+}
