@@ -28,10 +28,16 @@ impl Disk for RealDisk {
         let mut walk = ignore::WalkBuilder::new(folder);
         walk.git_global(false).parents(false).follow_links(true).max_depth((!deep).then_some(1));
         walk.filter_entry(|entry| entry.file_name() != "node_modules");
-        let entries = walk.build().take(MOST_ENTRIES).flatten();
+        let mut walk = walk.build();
+        let entries = walk.by_ref().take(MOST_ENTRIES).flatten();
         let files = entries.filter(|entry| entry.file_type().is_some_and(|kind| kind.is_file()));
         let relevant = files.filter(|entry| Notation::is_relevant(entry.path()));
-        relevant.map(|entry| self.resolve(entry.path())).collect()
+        let found = relevant.map(|entry| self.resolve(entry.path())).collect();
+        if walk.next().is_some() {
+            let folder = folder.display();
+            tracing::warn!("only the first {MOST_ENTRIES} entries of `{folder}` are searched");
+        }
+        found
     }
 
     /// Follows links to folders. A link to a file keeps its own name, which tells its notation,

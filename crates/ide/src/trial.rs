@@ -1,5 +1,6 @@
 //! What edits would make of a grammar, found by lowering the edited texts outside the database.
 
+use std::hash::Hash;
 use std::path::{Path, PathBuf};
 
 use ag_db::DbSources;
@@ -44,12 +45,11 @@ impl<'db> Trial<'db> {
         after: &Lowered,
         level: Severity,
     ) -> Option<String> {
-        let mut known = faults(&view.sources, view.lowered, level);
-        let mut found = faults(self, after, level);
+        let (known, found) =
+            (faults(&view.sources, view.lowered, level), faults(self, after, level));
+        let (gone, new) = (surplus(&known, &found, |&it| it), surplus(&found, &known, |&it| it));
         // What remains may still be an old fault in new words.
-        found.retain(|fault| strike(&mut known, |old| old == fault));
-        found.retain(|(code, _)| strike(&mut known, |(old, _)| old == code));
-        found.first().map(|&(_, message)| message.to_owned())
+        surplus(&new, &gone, |&(code, _)| code).first().map(|&(_, message)| message.to_owned())
     }
 }
 
@@ -61,9 +61,16 @@ impl View<'_> {
     }
 }
 
-/// Removes one element that fits, and says whether there was none.
-fn strike<T>(list: &mut Vec<T>, fits: impl Fn(&T) -> bool) -> bool {
-    list.iter().position(fits).map(|index| list.swap_remove(index)).is_none()
+/// What is left of `list` when each of `others` has struck out the first with its key.
+fn surplus<T: Copy, K: Hash + Eq>(list: &[T], others: &[T], key: fn(&T) -> K) -> Vec<T> {
+    let mut balance: FxHashMap<K, isize> = FxHashMap::default();
+    others.iter().for_each(|it| *balance.entry(key(it)).or_default() -= 1);
+    let is_left = |it: &T| {
+        let count = balance.entry(key(it)).or_default();
+        *count += 1;
+        *count > 0
+    };
+    list.iter().copied().filter(is_left).collect()
 }
 
 fn faults<'a>(

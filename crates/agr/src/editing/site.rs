@@ -96,11 +96,13 @@ pub(super) fn site(context: Context<'_>, file: FileId, offset: TextSize) -> Opti
     }
 }
 
-/// Rowan's own `prev_token` stops at an empty node.
+/// Rowan's own `prev_token` stops at an empty node. The search by offset does not, but is linear.
 fn previous_token(token: &Token) -> Option<Token> {
-    let start = token.text_range().start();
-    let root = token.parent_ancestors().last().filter(|_| start > 0.into())?;
-    root.token_at_offset(start).left_biased()
+    token.prev_token().or_else(|| {
+        let start = token.text_range().start();
+        let root = token.parent_ancestors().last().filter(|_| start > 0.into())?;
+        root.token_at_offset(start).left_biased()
+    })
 }
 
 /// Whether the cursor is in a comment or a constant.

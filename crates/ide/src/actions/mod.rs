@@ -12,7 +12,8 @@ mod write_out;
 
 use std::cell::LazyCell;
 
-use ag_frontend::{Edit, Fix, Span, Target};
+use ag_frontend::{Code, Edit, Fix, Span, Target};
+use rustc_hash::FxHashMap;
 
 use crate::names::entity;
 use crate::view::View;
@@ -21,6 +22,9 @@ use crate::{Diagnostic, Effort, Position, Snapshot};
 /// What is on offer apart from any diagnostic.
 const REWRITES: &[fn(View<'_>, Position, &mut Offers<'_>)] =
     &[write_out::offer, crate::run::relations::offer];
+
+/// A selection may span any number of diagnostics, and no menu shows more.
+const MOST_ACTIONS: usize = 200;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Action {
@@ -77,7 +81,8 @@ impl Offers<'_> {
         let at = self.mends.map_or(0, |diagnostic| u32::from(diagnostic.span.range.start()));
         let id = format!("{title}@{at}");
         let is_other = matches!(self.resolve, Resolve::Only(only) if only != id);
-        if is_other || self.actions.iter().any(|action| action.id == id) {
+        let is_full = self.actions.len() == MOST_ACTIONS;
+        if is_other || is_full || self.actions.iter().any(|action| action.id == id) {
             return None;
         }
         Some(Action { id, title, mends: self.mends.cloned(), is_preferred: false, edits: None })
@@ -89,7 +94,9 @@ impl Snapshot {
     pub fn fixes(&self, span: Span, effort: Effort, resolve: Resolve<'_>) -> Vec<Action> {
         let views: Vec<_> = self.views_of(span.file).collect();
         let checks: Vec<_> = views.iter().map(|view| view.checked(effort).clone()).collect();
-        let shown = LazyCell::new(|| self.merge(&checks));
+        let merged = LazyCell::new(|| self.merge(&checks));
+        let shown =
+            LazyCell::new(|| FxHashMap::from_iter(merged.iter().rev().map(|it| (key(it), it))));
         let mut offers = Offers { resolve, mends: None, actions: vec![] };
         for (&view, check) in views.iter().zip(&checks) {
             let around = LazyCell::new(|| view.productions_at(start_of(span)));
@@ -110,7 +117,7 @@ impl Snapshot {
                     if !is_touched && !is_near {
                         continue;
                     }
-                    offers.mends = shown.iter().find(|it| is_same(it, diagnostic));
+                    offers.mends = shown.get(&key(diagnostic)).copied();
                     if offers.mends.is_some() {
                         offer_fix(view, &views, fix, &mut offers);
                     }
@@ -149,8 +156,8 @@ fn offer_fix(view: View<'_>, sharers: &[View<'_>], fix: &Fix, offers: &mut Offer
     }
 }
 
-fn is_same(a: &Diagnostic, b: &Diagnostic) -> bool {
-    (a.span, a.code, &a.message) == (b.span, b.code, &b.message)
+fn key(diagnostic: &Diagnostic) -> (Span, Code, &str) {
+    (diagnostic.span, diagnostic.code, &diagnostic.message)
 }
 
 fn start_of(span: Span) -> Position {

@@ -431,3 +431,11 @@ fn passes_an_attribute_down_lido() {
     "#]],
     );
 }
+
+#[test]
+fn a_selection_over_a_flood_of_faults_gets_a_menu_s_worth_of_fixes() {
+    let fixture = Fixture::new(&format!("S -> 'x' {{ S.v = 1 }}\n{}", "S -> 'y'\n".repeat(300)));
+    let (snapshot, file) = (fixture.snapshot(), fixture.files()[0]);
+    let range = crate::TextRange::up_to(crate::TextSize::of(snapshot.text(file)));
+    assert_eq!(snapshot.fixes(Span { file, range }, Effort::Quick, Resolve::None).len(), 200);
+}
