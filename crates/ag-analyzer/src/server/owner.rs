@@ -259,6 +259,7 @@ impl State {
             Notation::is_relevant(path)
                 || loaded.iter().any(|&file| snapshot.path(file).starts_with(path))
                 || self.is_in_workspace(path) && is_folder()
+                // By name, since a link that is gone cannot be followed.
                 || linked.iter().any(|it| it.ends_with(path.file_name().unwrap_or_default()))
         };
         if paths.iter().any(matters) { self.rescan_soon() } else { self.reload(paths) }
