@@ -26,8 +26,12 @@ pub struct Analysis<'a> {
 impl Snapshot {
     pub fn analysis(&self, unit: &Unit) -> Analysis<'_> {
         let view = self.view(unit);
-        let beside = |view: View<'_>| _ = (ag_db::passes(view.db, view.key), view.comparison());
-        self.on_two_cores(unit, |_| (), beside);
+        // The passes go to whichever core is free first.
+        let passes = |view: View<'_>| _ = ag_db::passes(view.db, view.key);
+        self.on_two_cores(unit, passes, |view| {
+            view.comparison();
+            passes(view);
+        });
         Analysis {
             grammar: view.grammar,
             verdict: view.verdict(),

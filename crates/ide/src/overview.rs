@@ -20,15 +20,11 @@ impl Snapshot {
         if view.grammar.productions.is_empty() {
             return vec![("Grammar", size(view))];
         }
-        let ([plans, storage], [classes, symbols]) = self.on_two_cores(
-            unit,
-            |view| [plans(view), view.storage_text()],
-            |view| {
-                let classes = view.verdict_text();
-                view.comparison();
-                [classes, symbols(view)]
-            },
-        );
+        let (plans, [classes, symbols, storage]) = self.on_two_cores(unit, plans, |view| {
+            let classes = view.verdict_text();
+            view.comparison();
+            [classes, symbols(view), view.storage_text()]
+        });
         vec![
             ("Grammar", size(view)),
             ("Classes", classes),

@@ -29,6 +29,9 @@ pub(crate) struct Event {
     pub(crate) item: usize,
 }
 
+/// Each round gives up some copy rules. Real plans settle in a few; after these, all are kept.
+const MOST_ROUNDS: u32 = 32;
+
 /// Holds the usual number without the heap.
 type Few<T> = SmallVec<[T; 8]>;
 
@@ -52,6 +55,7 @@ impl Frame {
         };
         let mut copies: Few<Copy> = members.iter().enumerate().filter_map(copy_to).collect();
         copies.sort_unstable_by_key(|copy| timeline.position(Step::Eval(copy.0)));
+        let mut round = 0;
         loop {
             let events = play(lifetimes, id, members, &copies);
             let mut duplicated: Few<_> = smallvec![false; members.len()];
@@ -65,6 +69,10 @@ impl Frame {
                 let is_input = context.slots[members[source].0].definer.is_none();
                 !(duplicated[target] || is_input && duplicated[source])
             });
+            round += 1;
+            if copies.len() < before && round == MOST_ROUNDS {
+                copies.clear();
+            }
             if copies.len() == before {
                 return Frame { events, removed: copies.iter().map(|copy| copy.0).collect() };
             }
@@ -103,21 +111,24 @@ fn play(
 
     let (mut events, mut stack) =
         (Vec::with_capacity(accesses.len() + 2 * members.len()), Few::<usize>::new());
+    let mut height_of: Few<Option<usize>> = smallvec![None; members.len()];
     for step in accesses.chunk_by(|a, b| a.0 == b.0) {
         let position = step[0].0.0;
         for &(_, item) in step {
-            if Some(cell[item]) != given && !stack.iter().rev().any(|&it| cell[it] == cell[item]) {
+            if Some(cell[item]) != given && height_of[cell[item]].is_none() {
+                height_of[cell[item]] = Some(stack.len());
                 stack.push(item);
                 events.push(Event { position, action: Action::Push, item });
             }
         }
         for &(_, item) in step {
-            let offset = stack.iter().rev().position(|&other| cell[other] == cell[item]);
+            let offset = height_of[cell[item]].map(|height| stack.len() - 1 - height);
             let action = Action::Access(offset.unwrap_or(stack.len()));
             events.push(Event { position, action, item });
         }
         while let Some(&item) = stack.last().filter(|&&item| last[cell[item]] <= position) {
             stack.pop();
+            height_of[cell[item]] = None;
             events.push(Event { position, action: Action::Pop, item });
         }
     }

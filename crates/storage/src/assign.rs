@@ -97,7 +97,10 @@ impl<'a> Assignment<'a> {
             for (leader, members) in self.groups.stacks_in(model, id, &self.classes) {
                 if let Storage::Stack(stack) = self.storage[leader] {
                     let grows = &mut self.stacks[stack].grows;
-                    *grows = *grows || recursion.deepens(id, self.classes[leader], &members);
+                    *grows = *grows
+                        || recursion
+                            .deepens(id, self.classes[leader], &members, &budget)
+                            .unwrap_or(true);
                 }
             }
         }

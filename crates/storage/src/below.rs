@@ -18,8 +18,8 @@ use crate::lifetime::Lifetimes;
 use crate::model::{EntityId, SlotId};
 use crate::plans::Position;
 
-/// In steps, for each place of a context that is run.
-const COST_OF_A_PLACE: u64 = 32;
+/// In steps, for each value or pile that is run through a context.
+pub(crate) const COST_OF_AN_ITEM: u64 = 32;
 
 /// A slot on the stack, with its attribute's window.
 pub(crate) type Member = (SlotId, Option<Window>);
@@ -121,8 +121,8 @@ impl Run {
         (entity, window): (EntityId, Option<Window>),
         piles: &Piles,
     ) -> Run {
-        let slots = lifetimes.model.contexts[id].slots_of(lifetimes.model, entity);
-        let members: Members = slots.iter().map(|&slot| (slot, window)).collect();
+        let mut members = Members::new();
+        lifetimes.model.slots_of(entity, id).for_each(|slot| members.push((slot, window)));
         Run::new(lifetimes, id, &members, piles)
     }
 
@@ -181,6 +181,7 @@ impl Run {
         mut report: impl FnMut(Event, usize),
     ) -> Result<(), Buried> {
         let mut stack: SmallVec<[usize; 8]> = SmallVec::new();
+        let mut heights: SmallVec<[usize; 8]> = smallvec::smallvec![0; self.items.len()];
         for &event in &self.events {
             let (_, pushed, popped) = self.items[event.item];
             let buried = |cover: usize| Buried {
@@ -191,16 +192,17 @@ impl Run {
             };
             match event.action {
                 Action::Push | Action::Arrive => {
+                    heights[event.item] = stack.len();
                     stack.push(event.item);
                     report(event, 0);
                 }
                 Action::Read | Action::Write | Action::Expose => {
-                    let Some(offset) = stack.iter().rev().position(|&item| item == event.item)
-                    else {
+                    if stack.get(heights[event.item]) != Some(&event.item) {
                         // The child has popped what its parent still reads.
                         let cover = (popped.0, popped.0);
                         return Err(Buried { cover, ..buried(event.item) });
-                    };
+                    }
+                    let offset = stack.len() - 1 - heights[event.item];
                     if offset > 0 && (strict || event.action == Action::Expose) {
                         return Err(buried(stack[stack.len() - 1]));
                     }
@@ -260,6 +262,9 @@ pub(crate) fn piles(
     let mut piles = Piles::default();
     let mut pending = model.homes(entity);
     while let Some(id) = pending.pop() {
+        if !piles.is_empty() {
+            budget.spend(COST_OF_AN_ITEM * model.contexts[id].symbols.len() as u64)?;
+        }
         let run = Run::alone(lifetimes, id, (entity, window), &piles);
         let found = match run.play(true, |_, _| {}).and_then(|()| run.piles(lifetimes)) {
             Ok(found) => found,
@@ -273,9 +278,10 @@ pub(crate) fn piles(
                 grew = true;
             }
         }
-        for &(parent, _) in model.symbols[lhs].parents.iter().take_while(|_| grew) {
-            budget.spend(COST_OF_A_PLACE * model.contexts[parent].symbols.len() as u64)?;
-            pending.push(parent);
+        if grew {
+            let parents = model.symbols[lhs].parents.chunk_by(|a, b| a.0 == b.0);
+            budget.spend(model.symbols[lhs].parents.len() as u64)?;
+            pending.extend(parents.map(|places| places[0].0));
         }
     }
     Ok(Ok(piles))

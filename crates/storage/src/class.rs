@@ -104,7 +104,7 @@ pub(crate) fn class_in_one_round(
 ) -> Class {
     // Counting the entity lets the work be cancelled.
     _ = budget.spend(lifetimes.model.occurrences(entity).len() as u64);
-    if summaries.clash(lifetimes, entity, window).is_none() {
+    if matches!(summaries.clash(lifetimes, entity, window, budget), Ok(None)) {
         Class::Variable
     } else if lifetimes.spanning(entity, window).is_none() {
         below::test(lifetimes, entity, window).map_or(Class::Above, |()| Class::Below)

@@ -5,7 +5,7 @@
 
 use std::cell::OnceCell;
 
-use ag_analysis::{Budget, Components, Step};
+use ag_analysis::{Budget, Components, OutOfBudget, Step};
 use ag_grammar::{Place, ProductionId, SymbolId};
 
 use crate::above::{self, Frame};
@@ -51,22 +51,31 @@ impl<'a> Recursion<'a> {
     }
 
     /// Whether this context makes the stack of these members grow.
-    pub(crate) fn deepens(&self, id: ProductionId, class: Class, members: &[Member]) -> bool {
+    pub(crate) fn deepens(
+        &self,
+        id: ProductionId,
+        class: Class,
+        members: &[Member],
+        budget: &Budget<'_>,
+    ) -> Result<bool, OutOfBudget> {
+        let crossings = self.lifetimes.at(id).1.all_crossings().len();
+        budget.spend(crossings as u64)?;
         let mut visits = self.recursive_visits(id).peekable();
         if visits.peek().is_none() {
-            return false;
+            return Ok(false);
         }
+        budget.spend((crossings * members.len()) as u64)?;
         if class == Class::Above {
             let events = Frame::new(self.lifetimes, id, members).events;
-            return visits.any(|position| {
+            return Ok(visits.any(|position| {
                 let count = |action, end| {
                     events.iter().filter(|it| it.action == action && it.position < end).count()
                 };
                 count(above::Action::Push, position + 1) > count(above::Action::Pop, position)
-            });
+            }));
         }
         let run = Run::new(self.lifetimes, id, members, &Piles::default());
-        visits.any(|position| self.holds(id, &run, members, position))
+        Ok(visits.any(|position| self.holds(id, &run, members, position)))
     }
 
     /// Whether a cell is on the stack during a visit, other than one that the child answers for.
@@ -85,16 +94,23 @@ impl<'a> Recursion<'a> {
     }
 
     /// Whether some recursive production puts more on the stack than its recursive child's pile.
+    /// Past the budget, it may.
     pub(crate) fn piles_up(&self, entity: EntityId, budget: &Budget<'_>) -> bool {
         let (model, window) = (self.lifetimes.model, self.lifetimes.window(entity));
         let Ok(Ok(piles)) = below::piles(self.lifetimes, entity, window, budget) else {
             return true;
         };
         let parents = piles.keys().flat_map(|&symbol| &model.symbols[symbol].parents);
-        let contexts = parents.map(|parent| parent.0).chain(model.homes(entity));
+        let mut contexts: Vec<_> =
+            parents.map(|parent| parent.0).chain(model.homes(entity)).collect();
+        contexts.sort_unstable();
+        contexts.dedup();
         contexts.into_iter().any(|id| {
             let (context, timeline) = self.lifetimes.at(id);
             let run = Run::alone(self.lifetimes, id, (entity, window), &piles);
+            if budget.spend((timeline.all_crossings().len() * run.items.len()) as u64).is_err() {
+                return true;
+            }
             let mut recursive =
                 context.children().filter(|child| self.derive_one_another(context.lhs(), child.1));
             recursive.any(|(child, symbol)| {

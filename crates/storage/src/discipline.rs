@@ -77,7 +77,8 @@ fn costs(
         budget.spend(lifetimes.model.contexts[id].slots.len() as u64)?;
         for (leader, members) in groups.stacks_in(lifetimes.model, id, classes) {
             let Some(family) = families[leader] else { continue };
-            costs[family].0 += usize::from(recursion.deepens(id, classes[leader], &members));
+            costs[family].0 +=
+                usize::from(recursion.deepens(id, classes[leader], &members, budget)?);
             costs[family].1 -=
                 removed_copies(lifetimes, id, classes[leader], &members).unwrap_or(0);
         }

@@ -35,14 +35,17 @@ pub(crate) fn reason(
             return Reason::Repeated(production, rule);
         }
     }
-    let clash =
-        if class == Class::Variable { None } else { summaries.clash(lifetimes, entity, window) };
-    if let Some(Clash { range, culprit }) = &clash
-        && let (context, timeline) = lifetimes.at(range.slot.0)
-        && !summaries.knows(context, timeline.steps[*culprit])
-    {
-        return Reason::Undecided;
-    }
+    let is_certain = |Clash { range, culprit }: &Clash| {
+        let (context, timeline) = lifetimes.at(range.slot.0);
+        summaries.knows(context, timeline.steps[*culprit])
+    };
+    let clash = match class {
+        Class::Variable => None,
+        _ => match summaries.clash(lifetimes, entity, window, budget) {
+            Ok(Some(clash)) if is_certain(&clash) => Some(clash),
+            _ => return Reason::Undecided,
+        },
+    };
     let span = lifetimes.spanning(entity, window).map(|spanning| {
         let leave = lifetimes.at(spanning.slot.0).1.section(spanning.start);
         Box::new(Span { live: instance(lifetimes, spanning.slot), leave })

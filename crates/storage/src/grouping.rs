@@ -14,7 +14,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::Window;
 use crate::above::Frame;
-use crate::below::{Member, Members, Piles, Run};
+use crate::below::{COST_OF_AN_ITEM, Member, Members, Piles, Run};
 use crate::class::{Class, Classes};
 use crate::lifetime::Lifetimes;
 use crate::model::{Column, EntityId, Model};
@@ -200,7 +200,14 @@ impl Groups {
         budget: &Budget<'_>,
     ) -> Option<isize> {
         let model = lifetimes.model;
-        budget.spend(self.members[from].len() as u64).ok()?;
+        let size = |&entity: &EntityId| {
+            let siblings =
+                model.attribute(entity).map_or(0, |it| model.attributes(it.symbol).len());
+            (siblings + model.occurrences(entity).len()) as u64
+        };
+        // Checked first, since the sum itself has a cost.
+        budget.spend(1).ok()?;
+        budget.spend(self.members[from].iter().map(size).sum()).ok()?;
         // A production finds its left side's attribute on top, so a symbol has one to a stack.
         let attributes = self.members[from].iter().filter_map(|&entity| model.attribute(entity));
         let mut siblings = attributes.flat_map(|attribute| model.attributes(attribute.symbol));
@@ -226,6 +233,7 @@ impl Groups {
             if old.is_empty() {
                 continue;
             }
+            budget.spend(COST_OF_AN_ITEM * both.len() as u64).ok()?;
             let removed = |members: &[Member]| removed_copies(lifetimes, home, class, members);
             gain += removed(&both)?;
             if self.policy == Policy::LedByCopies {

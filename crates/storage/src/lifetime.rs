@@ -8,12 +8,15 @@
 
 use std::ops::Range;
 
-use ag_analysis::Step;
+use ag_analysis::{Budget, OutOfBudget, Step};
 use ag_grammar::{Kind, Place, ProductionId};
 
 use crate::Window;
 use crate::model::{Context, EntityId, Model, SlotRef};
 use crate::plans::{Plans, Position, Timeline};
+
+/// A scan of no more steps than this is not counted, and so is made even past the budget.
+const SHORT_SCAN: usize = 256;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lifetimes<'a> {
@@ -111,6 +114,19 @@ impl<'a> Lifetimes<'a> {
             };
             self.live_range(at, visit)
         })
+    }
+
+    /// For a look at each visit and leave in a range. Only very wide productions make that dear.
+    #[inline]
+    pub(crate) fn pay_for_scanning(
+        self,
+        range: &LiveRange,
+        budget: &Budget<'_>,
+    ) -> Result<(), OutOfBudget> {
+        match range.steps.len().min(self.plans.timelines[range.slot.0].all_crossings().len()) {
+            ..=SHORT_SCAN => Ok(()),
+            steps => budget.spend(steps as u64),
+        }
     }
 
     /// The earliest visit at which an inherited attribute has its value, or the latest after which

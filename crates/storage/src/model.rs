@@ -37,7 +37,7 @@ pub(crate) struct Model<'g> {
     /// One more than the grammar's symbols: the last is the callers' left side.
     pub(crate) symbols: IndexVec<SymbolId, SymbolInfo>,
     pub(crate) columns: IndexVec<Column, EntityId>,
-    /// Entity after entity.
+    /// Entity after entity: the inner ones, then the outer ones, each by context.
     occurrences: Vec<SlotRef>,
 }
 
@@ -401,6 +401,19 @@ impl<'g> Model<'g> {
         &self.occurrences[bounds[from] as usize..bounds[to] as usize]
     }
 
+    /// An entity's slots in one context, in order.
+    pub(crate) fn slots_of(
+        &self,
+        entity: EntityId,
+        id: ProductionId,
+    ) -> impl Iterator<Item = SlotId> {
+        let [inner, outer] = [self.inner(entity), self.outer(entity)].map(|all| {
+            let rest = &all[all.partition_point(|at| at.0 < id)..];
+            &rest[..rest.iter().take_while(|at| at.0 == id).count()]
+        });
+        inner.iter().chain(outer).map(|at| at.1)
+    }
+
     /// The contexts in which an entity occurs, in order.
     pub(crate) fn homes(&self, entity: EntityId) -> SmallVec<[ProductionId; 16]> {
         let mut homes: SmallVec<_> = self.occurrences(entity).iter().map(|at| at.0).collect();
@@ -422,23 +435,6 @@ impl Context {
     pub(crate) fn slots_at(&self, place: Place) -> impl Iterator<Item = SlotId> + use<> {
         let range: Range<usize> = self.bases[place.index()]..self.bases[place.index() + 1];
         range.map(SlotId::new)
-    }
-
-    /// The slots of one entity.
-    pub(crate) fn slots_of(&self, model: &Model<'_>, entity: EntityId) -> SmallVec<[SlotId; 4]> {
-        match model.entities[entity].entity {
-            Entity::Local(_, local) => {
-                let slot = self.local(local);
-                let here = self.slots.get(slot).is_some_and(|slot| slot.entity == entity);
-                here.then_some(slot).into_iter().collect()
-            }
-            Entity::Attribute(attribute) => {
-                let attribute = &model.grammar.attributes[attribute];
-                let places = self.symbols.iter().zip(&self.bases);
-                let places = places.filter(|(symbol, _)| **symbol == attribute.symbol);
-                places.map(|(_, base)| SlotId::new(base + attribute.index)).collect()
-            }
-        }
     }
 
     /// A slot, and the others of its entity.

@@ -5,7 +5,6 @@ use std::ops::Range;
 use ag_analysis::{Schedule, Step, Visit};
 use ag_grammar::{AttributeId, Kind, Occurrence, Place, ProductionId, RuleId, SymbolId};
 use index_vec::{IndexVec, index_vec};
-use smallvec::SmallVec;
 
 use crate::model::{Context, Gate, Model, Origin, Slot};
 
@@ -26,14 +25,14 @@ pub(crate) struct Timeline {
     /// For each step, the visit of the left side in which it runs.
     sections: Vec<u32>,
     /// The steps at which control passes to each place's neighbour, place after place.
-    crossings: SmallVec<[Position; 8]>,
-    starts: SmallVec<[usize; 6]>,
+    crossings: Vec<Position>,
+    starts: Vec<usize>,
 }
 
 impl Timeline {
     /// Numbers the visits and leaves afresh.
     pub(crate) fn new(context: &Context, mut steps: Vec<Step>) -> Timeline {
-        let mut starts: SmallVec<_> = smallvec::smallvec![0; context.symbols.len() + 1];
+        let mut starts = vec![0; context.symbols.len() + 1];
         let counts = &mut starts[1..];
         for step in &mut steps {
             let (place, number) = match step {
@@ -50,7 +49,7 @@ impl Timeline {
         let mut timeline = Timeline {
             rule_at: index_vec![0; context.rules.len()],
             sections: vec![1; steps.len()],
-            crossings: smallvec::smallvec![0; starts[starts.len() - 1]],
+            crossings: vec![0; starts[starts.len() - 1]],
             starts,
             steps,
         };
@@ -102,7 +101,11 @@ impl Timeline {
 
     #[inline]
     pub(crate) fn crossings_before(&self, place: Place, position: Position) -> u32 {
-        self.crossings(place).partition_point(|&crossing| crossing < position) as u32
+        let is_before = |&crossing: &Position| crossing < position;
+        match self.crossings(place) {
+            few if few.len() <= 8 => few.iter().take_while(|it| is_before(it)).count() as u32,
+            many => many.partition_point(is_before) as u32,
+        }
     }
 
     #[inline]

@@ -137,15 +137,20 @@ impl Summaries {
         lifetimes: Lifetimes<'_>,
         entity: EntityId,
         window: Option<Window>,
-    ) -> Option<Clash> {
-        let column = lifetimes.model.entities[entity].column?;
-        lifetimes.live_ranges(entity, window).find_map(|range| {
+        budget: &Budget<'_>,
+    ) -> Result<Option<Clash>, OutOfBudget> {
+        let Some(column) = lifetimes.model.entities[entity].column else { return Ok(None) };
+        for range in lifetimes.live_ranges(entity, window) {
+            lifetimes.pay_for_scanning(&range, budget)?;
             let (context, mut twin) = (&lifetimes.model.contexts[range.slot.0], false);
             context.for_each_defined_with(range.slot.1, |other| twin |= other == column);
             let culprit = range.definition.filter(|_| twin);
-            let culprit = culprit.or_else(|| self.first_definition(lifetimes, &range, column))?;
-            Some(Clash { range, culprit })
-        })
+            let culprit = culprit.or_else(|| self.first_definition(lifetimes, &range, column));
+            if let Some(culprit) = culprit {
+                return Ok(Some(Clash { range, culprit }));
+            }
+        }
+        Ok(None)
     }
 
     /// The first step of a range that may define the entity.
@@ -160,7 +165,7 @@ impl Summaries {
             let step = timeline.steps[position];
             range.answers_for(position, step) && self.may_define(context, step, column)
         };
-        if range.steps.len() <= timeline.all_crossings().len() + context.symbols.len() {
+        if range.steps.len() <= timeline.all_crossings().len() {
             return range.steps.clone().find(defines);
         }
         // A long range holds mostly rules, of which only those for the entity itself matter.

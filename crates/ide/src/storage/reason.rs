@@ -13,6 +13,8 @@ use crate::wording::listing;
 
 /// In steps of plans. Past it, a reason does not say which rule defines the other instance.
 const PATIENCE_IN_A_TABLE: usize = 2_000;
+/// The attributes of a vast grammar share this many.
+const PATIENCE_FOR_ALL_TABLES: usize = 20_000_000;
 
 /// The texts have names in backticks.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -71,7 +73,8 @@ impl View<'_> {
                 .into();
             }
             Reason::Nested(overlap, _) => {
-                let other = self.overwriting_rule(overlap, PATIENCE_IN_A_TABLE);
+                let share = PATIENCE_FOR_ALL_TABLES / self.grammar.attributes.len().max(1);
+                let other = self.overwriting_rule(overlap, PATIENCE_IN_A_TABLE.min(share));
                 return self.overlap_sentence(overlap, other).into();
             }
             Reason::Crossing(_, span) => {

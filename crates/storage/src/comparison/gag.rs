@@ -4,7 +4,7 @@
 //! a variable unless it is live during any visit to a symbol that derives a definition of it, and
 //! its stacks are popped from below.
 
-use ag_analysis::Step;
+use ag_analysis::{Budget, Step};
 
 use super::Facts;
 use crate::below;
@@ -19,6 +19,7 @@ pub(super) fn class(
     summaries: &Summaries,
     entity: EntityId,
     Facts { column, window, is_disjoint, spans }: Facts,
+    budget: &Budget<'_>,
 ) -> Class {
     if spans || window.is_some_and(|it| it.first != it.last) {
         return Class::Tree;
@@ -34,6 +35,7 @@ pub(super) fn class(
                         .any(|it| summaries.may_define(context, Step::Visit(place, it), column))
             };
             match timeline.all_crossings() {
+                _ if lifetimes.pay_for_scanning(&range, budget).is_err() => true,
                 all if all.len() > range.steps.len() => range.steps.clone().any(defines),
                 all => all.iter().any(|&it| range.steps.contains(&it) && defines(it)),
             }

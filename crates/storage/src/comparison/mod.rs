@@ -129,7 +129,7 @@ pub(crate) fn classes(
         }
         _ = budget.spend(model.occurrences(entity).len() as u64);
         let window = lifetimes.window(entity);
-        let is_disjoint = summaries.clash(lifetimes, entity, window).is_none();
+        let is_disjoint = matches!(summaries.clash(lifetimes, entity, window, budget), Ok(None));
         let spans = lifetimes.spanning(entity, window).is_some();
         let facts = Facts { column, window, is_disjoint, spans };
         let kastens = match spans {
@@ -140,7 +140,7 @@ pub(crate) fn classes(
             true => Class::Tree,
         };
         [by_gag[entity], by_kastens[entity]] =
-            [gag::class(lifetimes, summaries, entity, facts), kastens]
+            [gag::class(lifetimes, summaries, entity, facts, budget), kastens]
                 .map(|class| allowing_for_loops(lifetimes, entity, window, class));
     }
     [by_gag, by_kastens]

@@ -26,6 +26,8 @@ pub(super) struct Judge<'a> {
     pub(super) editor: Editor<'a>,
     /// For the tests of classes. Once it is spent, no change is kept.
     pub(super) testing: &'a Budget<'a>,
+    /// For the repairs whose conflicts are dear to find. Once it is spent, the others go on.
+    pub(super) probing: &'a Budget<'a>,
     /// These two describe the schedule as last committed.
     pub(super) summaries: Summaries,
     pub(super) classes: Classes,
@@ -45,9 +47,15 @@ pub(super) fn cost(model: &Model<'_>, entity: EntityId) -> u64 {
 }
 
 impl<'a> Judge<'a> {
-    pub(super) fn new(editor: Editor<'a>, classified: Classified, testing: &'a Budget<'a>) -> Self {
+    pub(super) fn new(
+        editor: Editor<'a>,
+        classified: Classified,
+        testing: &'a Budget<'a>,
+        probing: &'a Budget<'a>,
+    ) -> Self {
         Judge {
             testing,
+            probing,
             summaries: classified.summaries.clone(),
             classes: classified.classes.clone(),
             settled: index_vec![false; editor.model.entities.len()],

@@ -30,6 +30,8 @@ use crate::plans::Plans;
 const FEWEST_STEPS: u64 = 200_000;
 const MOST_STEPS: u64 = 4_000_000;
 const SQUARES_PER_STEP: u64 = 16;
+/// For finding conflicts in piles and long plans, which can cost far more than mending them.
+const PROBING_STEPS: u64 = 8_000_000;
 /// Each verdict on a change costs a pass over the grammar. With more, no budget would go far.
 const MOST_ENTITIES: usize = 12_288;
 
@@ -52,7 +54,8 @@ pub(crate) fn improve(
     let (budget, reserve) = (Budget::new(steps, poll), Budget::new(steps / 4, poll));
     let (editor, testing) =
         (Editor::new(model, precedence, &budget, textbook.clone()), allowance(model, poll));
-    let mut search = Judge::new(editor, classified, &testing);
+    let probing = Budget::new(PROBING_STEPS, poll);
+    let mut search = Judge::new(editor, classified, &testing, &probing);
     // Cheap tries come before dear ones, and a stage leaves half of the steps to those after it.
     let half = || budget.left() / 2;
     let stacks = [Class::Below, Class::Above];
@@ -65,8 +68,9 @@ pub(crate) fn improve(
     search.repair_all(Effort::Thorough, &[Class::Tree, Class::Piled, stacks[0], stacks[1]], 0);
     search.editor.budget = &reserve;
     search.return_to(&textbook);
+    let out_of_budget = [&budget, &testing, &probing].iter().any(|it| it.left() == 0);
     let (plans, classified) = search.into_checkpoint();
-    (plans, Classified { out_of_budget: budget.left().min(testing.left()) == 0, ..classified })
+    (plans, Classified { out_of_budget, ..classified })
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -136,7 +140,7 @@ impl Judge<'_> {
             for tactic in 0..effort.tactics() {
                 let repair = Repair {
                     summaries: &self.summaries,
-                    testing: self.testing,
+                    probing: self.probing,
                     entity,
                     goal,
                     tactic,
@@ -201,7 +205,7 @@ impl Judge<'_> {
             let mended = goals.iter().any(|&goal| {
                 let repair = Repair {
                     summaries: &self.summaries,
-                    testing: self.testing,
+                    probing: self.probing,
                     entity,
                     goal,
                     tactic,

@@ -3,7 +3,7 @@
 //! The first remedy for an overlap is Sethi's "read before next write", as Farrow and Yellin
 //! (section 5.1) propose: the last use moves ahead of the definition that would destroy the value.
 
-use ag_analysis::{Budget, Step};
+use ag_analysis::{Budget, OutOfBudget, Step};
 use ag_grammar::{Place, ProductionId};
 use smallvec::{SmallVec, smallvec};
 
@@ -40,6 +40,8 @@ enum Remedy {
 }
 
 type Remedies = SmallVec<[Remedy; TACTICS]>;
+/// Named by its context and the step that needs the value.
+type Conflict = ((ProductionId, Step), Remedies);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Outcome {
@@ -52,7 +54,7 @@ pub(crate) enum Outcome {
 
 pub(crate) struct Repair<'s> {
     pub(crate) summaries: &'s Summaries,
-    pub(crate) testing: &'s Budget<'s>,
+    pub(crate) probing: &'s Budget<'s>,
     pub(crate) entity: EntityId,
     pub(crate) goal: Goal,
     pub(crate) tactic: usize,
@@ -67,7 +69,7 @@ impl Repair<'_> {
             let mut seen = vec![];
             loop {
                 editor.budget.spend(super::judge::cost(editor.model, self.entity))?;
-                let Some((key, remedies)) = self.conflict(editor) else { return Ok(()) };
+                let Some((key, remedies)) = self.conflict(editor)? else { return Ok(()) };
                 seen.push(key);
                 if seen.iter().filter(|&&other| other == key).count() > 2 {
                     return Err(Blocked);
@@ -83,30 +85,28 @@ impl Repair<'_> {
         if reached { Outcome::Reached } else { outcome }
     }
 
-    /// The next conflict, named by its context and the step that needs the value.
-    fn conflict(&self, editor: &Editor<'_>) -> Option<((ProductionId, Step), Remedies)> {
+    fn conflict(&self, editor: &Editor<'_>) -> Result<Option<Conflict>, OutOfBudget> {
         let (lifetimes, entity) = (editor.lifetimes(), self.entity);
         let window = lifetimes.window(entity);
-        let (context, position, remedies) = match self.goal {
+        let found = match self.goal {
             Goal::Disjoint => {
-                let clash = self.summaries.clash(lifetimes, entity, window)?;
-                (clash.range.slot.0, clash.range.steps.end, for_clash(&clash))
+                let clash = self.summaries.clash(lifetimes, entity, window, self.probing)?;
+                clash.map(|it| (it.range.slot.0, it.range.steps.end, for_clash(&it)))
             }
             Goal::Transient => {
-                let spanning = lifetimes.spanning(entity, window)?;
-                (spanning.slot.0, spanning.end, for_spanning(editor, spanning))
+                let spanning = lifetimes.spanning(entity, window);
+                spanning.map(|it| (it.slot.0, it.end, for_spanning(editor, it)))
             }
             Goal::Nested => {
                 let spans = lifetimes.spanning(entity, window).is_some();
                 let buried = match spans {
-                    // Out of budget it finds no conflict, and the judge will not believe that.
-                    true => below::piles(lifetimes, entity, window, self.testing).ok()?.err()?,
-                    false => below::test(lifetimes, entity, window).err()?,
+                    true => below::piles(lifetimes, entity, window, self.probing)?.err(),
+                    false => below::test(lifetimes, entity, window).err(),
                 };
-                (buried.context, buried.needed, for_buried(buried, spans))
+                buried.map(|it| (it.context, it.needed, for_buried(it, spans)))
             }
         };
-        Some(((context, lifetimes.at(context).1.steps[position]), remedies))
+        Ok(found.map(|(id, at, remedies)| ((id, lifetimes.at(id).1.steps[at]), remedies)))
     }
 
     fn apply(&self, editor: &mut Editor<'_>, remedy: Remedy) -> Result<(), Blocked> {

@@ -1,4 +1,5 @@
 mod iteration;
+mod large;
 mod papers;
 mod search;
 mod soundness;
