@@ -83,6 +83,8 @@ impl Publisher {
         let projects = world.snapshot.projects();
         self.forget_all_but(&projects);
         self.stale.extend(world.session.documents.keys());
+        // Closing a document changes how its diagnostics travel, even if they stay the same.
+        self.stale.extend(self.shown.iter().filter(|(_, it)| it.version.is_some()).map(|it| it.0));
         let is_open = |it: &&Project| {
             it.members.iter().any(|file| world.session.documents.contains_key(file))
         };
