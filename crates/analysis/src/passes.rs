@@ -9,7 +9,6 @@ use ag_grammar::{AttributeId, Grammar, ProductionId};
 use index_vec::{IndexVec, index_vec};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::EdgeRef;
 
 use crate::graph::ProductionGraph;
 use crate::one_pass::moment;
@@ -52,6 +51,8 @@ pub struct Unbounded {
 /// A dependency between attribute occurrences, seen through locals.
 #[derive(Clone, Copy)]
 struct Edge {
+    source: AttributeId,
+    target: AttributeId,
     production: ProductionId,
     first: usize,
     last_edge: usize,
@@ -62,7 +63,8 @@ struct Edge {
 struct AttributeGraph<'a> {
     grammar: &'a Grammar,
     survey: &'a Survey,
-    graph: DiGraph<(), Edge>,
+    /// By the component of their target. Following a graph's lists would miss the cache.
+    edges: Vec<Edge>,
     /// Each after those that it depends on.
     components: Vec<Vec<NodeIndex>>,
     component_of: Vec<usize>,
@@ -81,11 +83,13 @@ pub fn passes(grammar: &Grammar, survey: &Survey) -> Option<Passes> {
 
 impl<'a> AttributeGraph<'a> {
     fn new(grammar: &'a Grammar, survey: &'a Survey) -> AttributeGraph<'a> {
-        let mut graph = DiGraph::new();
-        grammar.attributes.iter().for_each(|_| _ = graph.add_node(()));
+        let mut edges = vec![];
         for production in &survey.graphs.productions {
-            add_edges(grammar, production, &mut graph);
+            add_edges(grammar, production, &mut edges);
         }
+        let mut graph = DiGraph::<(), ()>::with_capacity(grammar.attributes.len(), edges.len());
+        grammar.attributes.iter().for_each(|_| _ = graph.add_node(()));
+        graph.extend_with_edges(edges.iter().map(|it| (it.source.raw(), it.target.raw())));
         let mut components = kosaraju_scc(&graph);
         components.reverse();
         let mut component_of = vec![0; graph.node_count()];
@@ -93,26 +97,31 @@ impl<'a> AttributeGraph<'a> {
             members.sort_unstable();
             members.iter().for_each(|member| component_of[member.index()] = index);
         }
-        AttributeGraph { grammar, survey, graph, components, component_of }
+        edges.sort_by_cached_key(|edge| component_of[edge.target.index()]);
+        AttributeGraph { grammar, survey, edges, components, component_of }
     }
 
     /// The passes take the directions in turn.
     fn assign(&self, turns: &[Direction]) -> Result<PassAssignment, Unbounded> {
         let direction = |pass: u32| turns[(pass as usize - 1) % turns.len()];
-        let mut pass_of: IndexVec<AttributeId, u32> = index_vec![1; self.graph.node_count()];
+        let mut pass_of: IndexVec<AttributeId, u32> = index_vec![1; self.component_of.len()];
+        let mut rest = &self.edges[..];
         for (index, members) in self.components.iter().enumerate() {
-            let into = |&member| self.graph.edges_directed(member, petgraph::Incoming);
-            let (inner, outer): (Vec<_>, Vec<_>) = (members.iter().flat_map(into))
-                .partition(|edge| self.component_of[edge.source().index()] == index);
-            let earliest = outer.iter().map(|edge| {
-                let pass = pass_of[edge.source().index()];
-                pass + u32::from(edge.weight().against[direction(pass) as usize])
-            });
-            let earliest = earliest.max().unwrap_or(1);
-            let against = |direction: Direction| {
-                let edges = inner.iter().filter(|edge| edge.weight().against[direction as usize]);
-                edges.min_by_key(|edge| edge.id()).map(|edge| *edge.weight())
-            };
+            let is_inside = |attribute: AttributeId| self.component_of[attribute.index()] == index;
+            let (mut earliest, mut first_against) = (1, [None; 2]);
+            while let Some(edge) = rest.first().filter(|edge| is_inside(edge.target)) {
+                rest = &rest[1..];
+                if is_inside(edge.source) {
+                    for (first, against) in first_against.iter_mut().zip(edge.against) {
+                        *first = first.or(against.then_some(edge));
+                    }
+                } else {
+                    let pass = pass_of[edge.source];
+                    earliest =
+                        earliest.max(pass + u32::from(edge.against[direction(pass) as usize]));
+                }
+            }
+            let against = |direction: Direction| first_against[direction as usize].copied();
             let mut offers = earliest..earliest + turns.len() as u32;
             let Some(pass) = offers.find(|&pass| against(direction(pass)).is_none()) else {
                 let against = turns.iter().filter_map(|&d| Some((d, self.dependency(against(d)?))));
@@ -139,11 +148,12 @@ impl<'a> AttributeGraph<'a> {
     }
 }
 
-fn add_edges(grammar: &Grammar, production: &ProductionGraph, graph: &mut DiGraph<(), Edge>) {
-    let node = |node| Some(NodeIndex::new(production.attribute(grammar, node)?.1.index()));
+fn add_edges(grammar: &Grammar, production: &ProductionGraph, edges: &mut Vec<Edge>) {
+    let node = |node| Some(production.attribute(grammar, node)?.1);
     let mut seen_from = vec![usize::MAX; production.direct.node_count()];
+    let mut pending = vec![];
     for first in 0..production.first_local {
-        let mut pending = vec![first];
+        pending.push(first);
         while let Some(at) = pending.pop() {
             for last_edge in production.direct.edges(at) {
                 let then = production.direct.target(last_edge);
@@ -158,11 +168,8 @@ fn add_edges(grammar: &Grammar, production: &ProductionGraph, graph: &mut DiGrap
                     let moment = |node| moment(grammar, production, direction, node);
                     moment(first) > moment(then)
                 });
-                graph.add_edge(
-                    source,
-                    target,
-                    Edge { production: production.id, first, last_edge, against },
-                );
+                let production = production.id;
+                edges.push(Edge { source, target, production, first, last_edge, against });
             }
         }
     }
