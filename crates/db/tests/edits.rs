@@ -115,7 +115,8 @@ fn edited(text: &str, pieces: &[&str], rng: &mut Rng) -> String {
     [&text[..removed.start], inserted, &text[removed.end..]].concat()
 }
 
-fn edit_at_random(samples: &[Vec<(&str, &str)>], pieces: &str) {
+/// The share of productions that were reused.
+fn edit_at_random(samples: &[Vec<(&str, &str)>], pieces: &str) -> f64 {
     let (pieces, mut reused, mut total) = (Vec::from_iter(pieces.split('¦')), 0, 0);
     for_seeds(40, |rng| {
         let sample = rng.choice(samples).unwrap();
@@ -135,7 +136,7 @@ fn edit_at_random(samples: &[Vec<(&str, &str)>], pieces: &str) {
             }
         }
     });
-    assert!(10 * reused > total, "only {reused} of {total} productions were reused");
+    reused as f64 / total as f64
 }
 
 const UUAG: [(&str, &str); 2] = [
@@ -188,15 +189,113 @@ T -> "-" T1 { T1.i = T.i; T.v = -T1.v; where T1.v > 0 }
     ),
 ];
 
+const LIDO: &str = "ATTR env, size, half: int; ATTR text: PTGNode; ATTR late: int SYNT;
+TERM Number: int;
+CHAIN count: int;
+RULE Start: Top ::= Expr COMPUTE
+  CHAINSTART Expr.count = 0;
+  Expr.env = Empty();
+  Top.done = Print(Expr.text, Expr.size);
+  Flush(out) <- Top.done;
+END;
+RULE Sum: Expr ::= Expr '+' Expr COMPUTE
+  .half = Expr[2].size;
+  Expr[2].env = Expr[1].env;
+  Expr[3].env = Add(Expr[1].env, .half);
+  Expr[1].size = Expr[3].size;
+  Expr[1].text = Join(Expr[2].text, Expr[3].text);
+  Expr[1].checked += Check(Expr[2].size);
+  Expr[1].checked += Check(Expr[3].size);
+END;
+RULE Leaf: Expr ::= Number COMPUTE
+  Expr.size = Lookup(Expr.env, Number);
+  Expr.text = Show(Expr.count, INCLUDING Top.level);
+END;
+SYMBOL Top: level: int;
+SYMBOL Top COMPUTE SYNT.level = 0; END;
+";
+
+#[test]
+fn lido_edited_at_random_is_as_fresh() {
+    let all_constructs = read("lido/tests/lido/blocks.lido");
+    let samples = [LIDO, LIDO, &all_constructs].map(|text| vec![("main.lido", text)]);
+    let pieces = " ¦\n¦;¦(¦)¦,¦.¦1¦x¦/*¦*/¦ BOTTOMUP¦ <- Expr.env¦#define Add(a, b) b\n¦END;";
+    assert!(edit_at_random(&samples, pieces) > 0.0);
+}
+
+/// Nearly every edit here is of the kind that spares the other productions, or just misses it.
+#[test]
+fn lido_with_random_right_sides_is_as_fresh() {
+    let holders = ["Expr", "Expr[1]", "Expr[2]", "Expr[3]", "Top", "", "Gap", "RHS"];
+    let names =
+        ["env", "size", "half", "text", "late", "count", "done", "checked", "level", "loose"];
+    let others = ["0", "x", "Number", "Number[1]", "Expr", "Top", "INCLUDING Top.level"];
+    let operand = |rng: &mut Rng| match rng.u8(..3) {
+        0 => rng.choice(others).unwrap().to_owned(),
+        _ => format!("{}.{}", rng.choice(holders).unwrap(), rng.choice(names).unwrap()),
+    };
+    let additions = [
+        "",
+        "RULE: Expr ::= '-' Expr COMPUTE Expr[2].loose = 1; Mark(Expr[2].size) BOTTOMUP; END;",
+        "RULE: Expr ::= '(' $Expr ')' COMPUTE Expr[2].GENTREE = 0; Expr[2].env = 1; END;",
+        "RULE: Expr ::= Gap COMPUTE Gap.size = 0; Expr.loose = 1; END;",
+        "RULE: Expr ::= Gap COMPUTE Expr.size = 1; Expr.size = 2; END;",
+        "SYMBOL Expr INHERITS Unseen END; RULE Sum: Expr ::= Expr '+' Expr COMPUTE .loose = 1; END;",
+        "#define BOTH(a) f(a); g(a)\nRULE Start: Top ::= Expr COMPUTE BOTH(Expr.size); END;",
+    ];
+    let mut spared = 0;
+    for_seeds(30, |rng| {
+        let mut text = format!("{LIDO}{}", rng.choice(additions).unwrap());
+        let mut editor = Editor::open(&[("main.lido", &text)]);
+        for _ in 0..25 {
+            let starts = text.match_indices(" = ").chain(text.match_indices("BOTH(E"));
+            let (at, found) = rng.choice(Vec::from_iter(starts)).unwrap();
+            let start = at + found.trim_end_matches("(E").len();
+            let end = start + text[start..].find(';').unwrap();
+            let (first, second) = (operand(rng), operand(rng));
+            let side = match rng.u8(..4) {
+                _ if found != " = " => format!("(Expr.{})", rng.choice(names).unwrap()),
+                0 => first,
+                1 => format!("f({first})"),
+                2 => format!("f({first}, {second})"),
+                _ => format!("{first} <- {second}"),
+            };
+            let edited = [&text[..start], &side, &text[end..]].concat();
+            editor.set(0, edited.clone());
+            if editor.checked().reused > 0 {
+                (text, spared) = (edited, spared + 1);
+            } else {
+                editor.set(0, text.clone());
+                editor.checked();
+            }
+        }
+    });
+    assert!(spared > 50, "{spared}");
+}
+
+#[test]
+fn lido_lowers_only_the_production_of_a_computation_that_reads_no_other() {
+    let mut editor = Editor::open(&[("main.lido", LIDO)]);
+    assert_eq!(editor.lowered_after("Empty()", "Outer(Empty(), 1)"), 0);
+    assert_eq!(editor.lowered_after("= Expr[3].size", "= Max(.half, Expr[3].size)"), 1);
+    assert_eq!(editor.lowered_after("Expr.env, Number", "Number, Expr.env, Number"), 1);
+    assert_eq!(editor.lowered_after("Flush(out)", "Flush()"), 1);
+    // These reach further: remote access, a chain, a fault.
+    assert_eq!(editor.lowered_after("INCLUDING Top.level", "1"), 3);
+    assert_eq!(editor.lowered_after("Outer(", "Outer(Expr.count, "), 3);
+    assert_eq!(editor.lowered_after("Max(.half", "Max(.third"), 3);
+}
+
 #[test]
 fn uuag_edited_at_random_is_as_fresh() {
     let all_constructs = read("uuag/tests/uuag/sample.ag");
-    edit_at_random(
+    let reused = edit_at_random(
         &[UUAG.to_vec(), vec![("Main.ag", &all_constructs)]],
         "@¦.¦ ¦\n¦|¦{¦}¦{-¦-}¦--¦=¦:=¦ @lhs.depth¦ @lhs.scale ¦SELF¦*¦  | Leaf\n¦  | * loc.sum = 1\n¦\
          SEM Int\n¦SEM Tree | Wrap lhs.sum = 1\n¦PRAGMA modcopy\n¦PRAGMA cycle\n¦WRAPPER Tree\n¦\
          DATA Tree | Leaf m : Int\n¦ATTR Tree [ | | sum : Int ]\n¦DATA Int | Zero\n",
     );
+    assert!(reused > 0.1, "{reused}");
 }
 
 #[test]
@@ -205,11 +304,12 @@ fn agr_edited_at_random_is_as_fresh() {
     let texts = names.map(|name| read(&format!("../grammars/{name}.agr")));
     let mut samples = Vec::from_iter(texts.iter().map(|text| vec![("main.agr", &**text)]));
     samples.extend([AGR.to_vec(), AGR.to_vec()]);
-    edit_at_random(
+    let reused = edit_at_random(
         &samples,
         " ¦\n¦\r\n¦{¦}¦(¦)¦[¦]¦|¦;¦:¦.¦,¦=¦->¦→¦/*¦*/¦//¦\"¦/¦1¦é¦\0¦token ¦token x\n¦skip ¦attr E {\n¦\
          where ¦let ¦if ¦ + E.i¦Q.v¦E -> Q\n¦x:\n¦fn twice() = 1\n¦token E1\n¦attr T { rel r: 0..1 }\n",
     );
+    assert!(reused > 0.1, "{reused}");
 }
 
 #[test]

@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 
 use crate::{Anchor, FileId};
 
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default, Clone, PartialEq, Eq)]
 pub struct SourceMap {
     /// Each symbol's name where it is declared, or else first defined.
     pub symbols: IndexVec<SymbolId, Anchor>,

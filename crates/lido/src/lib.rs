@@ -39,7 +39,11 @@ impl FrontEnd for Lido {
     }
 
     fn lower(&self, sources: &dyn Sources, unit: &Unit) -> Lowered {
-        lower::lower(sources, unit)
+        lower::lower(sources, unit, None)
+    }
+
+    fn relower(&self, sources: &dyn Sources, unit: &Unit, earlier: &Lowered) -> Lowered {
+        lower::lower(sources, unit, Some(earlier))
     }
 
     fn is_comment(&self, kind: rowan::SyntaxKind) -> bool {

@@ -83,9 +83,9 @@ impl Editing for Lido {
         if written.is_implied(symbol) {
             return None;
         }
-        let by_name = written.record.types.iter().find(|(declared, _)| declared == name);
+        let by_name = written.record.declared_type(name).map(|it| &**it);
         let lent = like.and_then(|like| map.attributes[like].type_name.as_deref());
-        let type_name = by_name.map(|(_, type_name)| &**type_name).or(lent).unwrap_or("int");
+        let type_name = by_name.or(lent).unwrap_or("int");
         let (holder, kind) = (&context.lowered.grammar.symbols[symbol].name, kind_keyword(kind));
         let declaration = format!("SYMBOL {holder}: {name}: {type_name} {kind};");
         Some(vec![text::add_declaration(context, map.symbols[symbol], &declaration)?])

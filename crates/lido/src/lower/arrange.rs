@@ -17,7 +17,7 @@ pub(super) const LIST_PREFIX: &str = "LST_";
 
 impl Lowering<'_> {
     /// Answers how grave it is if the grammar is not ordered.
-    pub(super) fn arrange(&mut self, options: &[&OrderOption]) -> Severity {
+    pub(super) fn arrange(&mut self, options: &[OrderOption]) -> Severity {
         let mut is_automatic = true;
         let rules = if options.is_empty() { FxHashMap::default() } else { self.rules_by_name() };
         for option in options {

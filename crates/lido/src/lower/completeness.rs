@@ -1,8 +1,8 @@
 //! What is missing from a specification, and what it has no use for.
 
 use ag_frontend::{Code, Diagnostic, Fix, Severity};
-use ag_grammar::{Occurrence, ProductionId, Rule};
-use index_vec::index_vec;
+use ag_grammar::{AttributeId, Grammar, Occurrence, ProductionId, Rule};
+use index_vec::{IndexVec, index_vec};
 
 use super::attributes::GENERATED_TREE;
 use super::{Lowering, Step, listing};
@@ -123,12 +123,7 @@ impl Lowering<'_> {
     /// only a value that the symbol's own text computes gets a hint.
     fn check_used(&mut self) {
         let grammar = &self.out.grammar;
-        let mut is_needed = index_vec![false; grammar.attributes.len()];
-        let rules = grammar.productions.iter().flat_map(|production| &production.rules);
-        for attribute in rules.flat_map(Rule::prerequisites).filter_map(Occurrence::attribute) {
-            is_needed[attribute] = true;
-        }
-        let mut hints = vec![];
+        let (is_needed, mut hints) = (read_attributes(grammar), vec![]);
         for (id, attribute) in grammar.attributes.iter_enumerated() {
             let Some((_, head)) = self.attributes.get(&id).and_then(|facts| facts.defined_by)
             else {
@@ -146,4 +141,14 @@ impl Lowering<'_> {
         }
         self.out.diagnostics.extend(hints);
     }
+}
+
+/// Those that some rule reads or waits for.
+pub(super) fn read_attributes(grammar: &Grammar) -> IndexVec<AttributeId, bool> {
+    let mut is_read = index_vec![false; grammar.attributes.len()];
+    let rules = grammar.productions.iter().flat_map(|production| &production.rules);
+    for attribute in rules.flat_map(Rule::prerequisites).filter_map(Occurrence::attribute) {
+        is_read[attribute] = true;
+    }
+    is_read
 }

@@ -15,16 +15,19 @@ mod operands;
 mod output;
 pub(crate) mod record;
 mod references;
+mod reuse;
 mod sight;
 mod symbol_computations;
 mod tree_grammar;
 mod undefined;
 mod unseen_macros;
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use ag_frontend::{
-    Anchor, Code, Diagnostic, Dialect, Levels, Lowered, Severity, Sources, Unit, limits,
+    Anchor, Code, Diagnostic, Dialect, FileId, Levels, Lowered, Reference, Severity, Sources, Unit,
+    limits,
 };
 use ag_grammar::{AttributeId, Grammar, Place, ProductionId, SymbolId};
 use index_vec::IndexVec;
@@ -33,11 +36,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::attributes::{AttributeFacts, Defaults};
 use self::entities::{Entity, EntityId};
 use self::output::Output;
+use self::reuse::{Trace, Trail};
 use self::sight::Unseen;
 use self::tree_grammar::Shape;
 use crate::preprocess::{self, Findings};
 use crate::project::{self, Settings};
 use crate::syntax::ast::{Computation, Specification};
+use crate::syntax::control::OrderOption;
 
 const INCOMPLETE: Code = Code("incomplete");
 const ROOT_SYMBOL: Code = Code("root-symbol");
@@ -85,6 +90,10 @@ struct Lowering<'a> {
     chains: chains::Chains<'a>,
     includings: including::Includings,
     constituents: constituents::Gatherings,
+
+    /// These two are for the [`Trail`].
+    declared: usize,
+    traces: Vec<Trace>,
 }
 
 #[derive(Default)]
@@ -98,34 +107,69 @@ struct SymbolFacts<'a> {
     upper: Vec<(EntityId, &'a Computation)>,
 }
 
-pub(crate) fn lower(sources: &dyn Sources, unit: &Unit) -> Lowered {
+/// All that is read from the files of a specification, with what the preprocessor found.
+#[derive(PartialEq)]
+struct Input {
+    parts: Vec<Arc<Specification>>,
+    options: Vec<OrderOption>,
+    files: Vec<(FileId, Dialect)>,
+    diagnostics: Vec<Diagnostic>,
+    references: Vec<Reference>,
+}
+
+impl Input {
+    fn read(sources: &dyn Sources, unit: &Unit, settings: &Settings) -> Input {
+        let (controls, texts): (Vec<_>, Vec<_>) =
+            unit.roots.iter().copied().partition(|&file| project::is_control(sources.path(file)));
+        let items = |file| preprocess::items(sources, file, Dialect::default());
+        let mut findings = Findings::default();
+        let parts = texts.iter().map(|&file| {
+            let expanded = preprocess::preprocess(sources, file, settings, &mut findings);
+            expanded.map_or_else(|| items(file).specification.clone(), Arc::new)
+        });
+        let roots = unit.roots.iter().map(|&file| (file, Dialect::default()));
+        Input {
+            parts: parts.collect(),
+            options: controls.iter().flat_map(|&file| items(file).options.clone()).collect(),
+            files: roots.chain(findings.files).collect(),
+            diagnostics: findings.diagnostics,
+            references: findings.references,
+        }
+    }
+}
+
+pub(crate) fn lower(sources: &dyn Sources, unit: &Unit, earlier: Option<&Lowered>) -> Lowered {
     let settings = Settings::of(&unit.flags);
-    let (controls, texts): (Vec<_>, Vec<_>) =
-        unit.roots.iter().copied().partition(|&file| project::is_control(sources.path(file)));
-    let items = |file| preprocess::items(sources, file, Dialect::default());
-    let mut findings = Findings::default();
-    let expanded: Vec<_> = (texts.iter())
-        .map(|&file| preprocess::preprocess(sources, file, &settings, &mut findings))
-        .collect();
-    let parts = texts.iter().zip(&expanded);
-    let parts = parts.map(|(&file, own)| own.as_ref().unwrap_or(&items(file).specification));
-    let options: Vec<_> = controls.iter().flat_map(|&file| &items(file).options).collect();
+    let input = Arc::new(Input::read(sources, unit, &settings));
+    let answer = OnceCell::new();
+    let is_part_of_list =
+        || *answer.get_or_init(|| project::is_part_of_list(sources, unit.roots[0]));
+    if let Some(lowered) = earlier.and_then(|it| reuse::relower(it, &input, is_part_of_list)) {
+        return lowered;
+    }
 
     let start = Anchor::start_of(unit.roots[0], Dialect::default());
-    let is_part_of_list = || project::is_part_of_list(sources, unit.roots[0]);
-    let mut lowering = Lowering::new(parts.collect(), &settings, &is_part_of_list, start);
-    for diagnostic in findings.diagnostics {
-        lowering.out.report(diagnostic);
+    let parts = input.parts.iter().map(Arc::as_ref).collect();
+    let mut lowering = Lowering::new(parts, &settings, &is_part_of_list, start);
+    for diagnostic in &input.diagnostics {
+        lowering.out.report(diagnostic.clone());
     }
-    lowering.out.map.references = findings.references;
-    let roots = unit.roots.iter().map(|&file| (file, Dialect::default()));
-    let files = roots.chain(findings.files).collect();
+    lowering.out.map.references.clone_from(&input.references);
+    let files = input.files.clone();
     if let Err(TooLarge(message)) = lowering.run() {
         let diagnostics = vec![Diagnostic::error(Code::LIMIT, start, message)];
         return Lowered { diagnostics, files, ..Lowered::default() };
     }
-    let not_ordered = lowering.arrange(&options);
-    let record = lowering.record();
+    let not_ordered = lowering.arrange(&input.options);
+    let trail = Trail {
+        input: input.clone(),
+        is_part_of_list: answer.get().copied(),
+        sees_all: !lowering.unseen.classes && !lowering.unseen.rules,
+        declared: lowering.declared,
+        work: lowering.out.work(),
+        traces: std::mem::take(&mut lowering.traces),
+    };
+    let record = lowering.record(trail);
     let Output { grammar, map, diagnostics, .. } = lowering.out;
     Lowered {
         grammar: Arc::new(grammar),
@@ -173,6 +217,8 @@ impl<'a> Lowering<'a> {
             chains: Default::default(),
             includings: Default::default(),
             constituents: Default::default(),
+            declared: 0,
+            traces: vec![],
         }
     }
 

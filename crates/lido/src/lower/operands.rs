@@ -10,9 +10,10 @@ use super::attributes::GENERATED_TREE;
 use super::computations::{Instance, Site};
 use super::entities::Entity;
 use super::output::add_declaration;
+use super::reuse::Trace;
 use super::tree_grammar::Misfit;
 use super::{Lowering, REMOTE_ACCESS, Step, TYPE_CONFLICT, VOID_VALUE};
-use crate::syntax::ast::{Access, Computation, Context, Holder, Name, Remote, Source, SymbolRef};
+use crate::syntax::ast::{Access, Computation, Holder, Name, Remote, Source, SymbolRef};
 
 /// One operand of one computation in one production.
 #[derive(Clone, Copy)]
@@ -39,6 +40,7 @@ pub(super) fn referred_at(referred: &Referred, symbol: SymbolId) -> Option<Attri
 
 impl<'a> Lowering<'a> {
     pub(super) fn write_rules(&mut self) -> Step {
+        self.declared = self.grammar().attributes.len();
         for production in self.shapes.indices() {
             let instances = std::mem::take(&mut self.computations.instances[production]);
             self.out.grammar.productions[production].rules.reserve(instances.len());
@@ -64,12 +66,7 @@ impl<'a> Lowering<'a> {
                 rule.after.extend(iterated)
             }
             for (index, operand) in computation.operands.iter().enumerate() {
-                let wants_value = match operand.context {
-                    Context::Value => true,
-                    Context::Void => false,
-                    Context::Target => for_target,
-                    Context::Iterated => for_iterated,
-                };
+                let wants_value = operand.context.wants_value(for_target, for_iterated);
                 let reading = Reading { site, wants_value, computation: computation.whole };
                 let read = self.read(reading, &operand.source).unwrap_or_default();
                 if index == 0 && computation.is_bare {
@@ -93,9 +90,13 @@ impl<'a> Lowering<'a> {
             }
         }
         remove_repeats(&mut rule);
-        let first = instance.parts[0].1;
+        let (site, first) = instance.parts[0];
         let source = RuleSource { whole: first.whole, head: first.head, origin: Origin::Written };
         let id = self.out.add_rule(production, rule, source);
+        if site.symbol.is_none() {
+            let ends = [self.out.map.references.len(), 0];
+            self.traces.push(Trace { whole: first.whole, production, rule: id, ends });
+        }
         let placed = &mut self.computations;
         for (_, part) in &instance.parts {
             placed.bottom_up.extend(part.is_bottom_up.then_some((production, id, *part)));
@@ -359,7 +360,7 @@ impl<'a> Lowering<'a> {
 }
 
 /// Keeps the order of first mention, which plans follow where they have a choice.
-fn remove_repeats(rule: &mut Rule) {
+pub(super) fn remove_repeats(rule: &mut Rule) {
     let count = rule.uses.len() + rule.after.len();
     if count > 1 {
         let mut seen = FxHashSet::with_capacity_and_hasher(count, FxBuildHasher);

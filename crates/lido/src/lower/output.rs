@@ -48,6 +48,10 @@ impl Output {
         self.work.set(self.work.get() + amount);
     }
 
+    pub(super) fn work(&self) -> usize {
+        self.work.get()
+    }
+
     pub(super) fn within_limit(&self) -> Step {
         if self.work.get() <= limits::EXPANSION {
             return Ok(());
@@ -198,12 +202,14 @@ impl Output {
     }
 
     pub(super) fn has_value(&self, production: ProductionId, occurrence: Occurrence) -> bool {
-        match occurrence {
-            Occurrence::Attribute(_, attribute) => self.grammar.attributes[attribute].has_value,
-            Occurrence::Local(local) => {
-                self.grammar.productions[production].locals[local].has_value
-            }
-        }
+        has_value(&self.grammar, production, occurrence)
+    }
+}
+
+pub(super) fn has_value(grammar: &Grammar, production: ProductionId, of: Occurrence) -> bool {
+    match of {
+        Occurrence::Attribute(_, attribute) => grammar.attributes[attribute].has_value,
+        Occurrence::Local(local) => grammar.productions[production].locals[local].has_value,
     }
 }
 

@@ -7,11 +7,11 @@ use smol_str::SmolStr;
 
 use super::Lowering;
 use super::arrange::{CHAIN_SUFFIXES, LIST_PREFIX};
+use super::reuse::Trail;
 
-#[derive(Debug, Default)]
+#[derive(Clone)]
 pub(crate) struct Record {
     pub rules: IndexVec<ProductionId, RuleForm>,
-
     /// Sorted.
     pub chains: Vec<SmolStr>,
     /// What `ATTR` declares, sorted.
@@ -19,9 +19,18 @@ pub(crate) struct Record {
     pub has_bottom_up: bool,
     /// For each symbol that stands for the elements of a list, the list.
     lists: IndexVec<SymbolId, Option<SymbolId>>,
+    pub(super) trail: Trail,
 }
 
-#[derive(Debug, Default)]
+impl Record {
+    /// What `ATTR` says of a name.
+    pub(crate) fn declared_type(&self, name: &str) -> Option<&SmolStr> {
+        let index = self.types.binary_search_by(|(known, _)| (**known).cmp(name)).ok()?;
+        Some(&self.types[index].1)
+    }
+}
+
+#[derive(Debug, Default, Clone)]
 pub(crate) struct RuleForm {
     pub is_named: bool,
     pub is_list: bool,
@@ -30,7 +39,7 @@ pub(crate) struct RuleForm {
 }
 
 impl Lowering<'_> {
-    pub(super) fn record(&self) -> Record {
+    pub(super) fn record(&self, trail: Trail) -> Record {
         let form = |shape: &super::Shape<'_>| RuleForm {
             is_named: shape.name.is_some(),
             is_list: shape.is_list(),
@@ -46,11 +55,11 @@ impl Lowering<'_> {
             types.filter_map(|it| Some((it.name.text.clone(), it.group.type_name.clone()?)));
         let mut record = Record {
             rules: self.shapes.iter().map(form).collect(),
-
             chains: self.chains.names().map(SmolStr::new).collect(),
             types: types.collect(),
             has_bottom_up: !self.computations.bottom_up.is_empty(),
             lists,
+            trail,
         };
         record.chains.sort_unstable();
         record.types.sort_unstable();

@@ -11,6 +11,7 @@ use crate::syntax::ast::{Computation, Holder, Name, RuleBlock, Source, SymbolBlo
 
 impl<'a> Lowering<'a> {
     pub(super) fn resolve_remaining_names(&mut self) -> Step {
+        let mut traced = 0;
         for production in self.shapes.indices() {
             for block in self.shapes[production].blocks.clone() {
                 if let Some(name) = &block.name {
@@ -20,6 +21,12 @@ impl<'a> Lowering<'a> {
                 block.symbols().for_each(|name| self.refer_to_symbol(name, Role::Use));
                 for computation in &block.body.computations {
                     self.resolve_in_computation(computation, Some(block))?;
+                    // One that joins an earlier accumulation has no trace.
+                    let trace = self.traces.get_mut(traced);
+                    if let Some(trace) = trace.filter(|it| it.whole == computation.whole) {
+                        trace.ends[1] = self.out.map.references.len();
+                        traced += 1;
+                    }
                 }
             }
         }

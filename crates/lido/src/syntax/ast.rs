@@ -127,7 +127,7 @@ pub(crate) enum Holder {
     Rhs,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct SymbolRef {
     pub name: Name,
     pub index: Option<usize>,
@@ -241,6 +241,17 @@ impl Computation {
             Source::Attribute(access) => Some(access),
             _ => None,
         })
+    }
+}
+
+impl Context {
+    pub(crate) fn wants_value(self, for_target: bool, for_iterated: bool) -> bool {
+        match self {
+            Context::Value => true,
+            Context::Void => false,
+            Context::Target => for_target,
+            Context::Iterated => for_iterated,
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use super::ast::{Name, SymbolRef};
 use super::kind::SyntaxKind::{self, *};
 use super::reader::Reader;
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum OrderOption {
     /// `PARTITION EARLY` or `LATE`.
     Partition(Timing),

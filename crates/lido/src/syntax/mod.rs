@@ -29,7 +29,7 @@ pub(crate) const INCLUDED: Dialect = Dialect(1);
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct FileItems {
     /// What the file says if it has no directives.
-    pub specification: Specification,
+    pub specification: Arc<Specification>,
     /// What a `.ctl` file says.
     pub options: Vec<OrderOption>,
     /// The input of the preprocessor.
@@ -89,7 +89,12 @@ fn read<T>(
     let mut anchors = AnchorTable::new(&input);
     let mut items = FileItems::default();
     items.lexemes.reserve(tokens.len() * 2 / 3);
+    let mut statements = 0_usize..;
     for (kind, range) in ranges(&tokens, TextSize::new(0)) {
+        // An edit within a computation then leaves its two ends and all other anchors alone.
+        if kind == SyntaxKind::Semicolon {
+            anchors.begin_part(statements.next(), range.start());
+        }
         if !kind.is_trivia() {
             items.lexemes.push(Lexeme::new(kind, &input.text[range], anchors.add(range)));
         } else if kind == SyntaxKind::Directive
@@ -102,17 +107,19 @@ fn read<T>(
 
     let mut reader = Reader::new(Parser::new(input.text, &tokens), &items.lexemes);
     let is_control = crate::project::is_control(input.path);
+    let mut specification = Specification::default();
     if is_control {
         items.options = control::options(&mut reader);
     } else {
-        items.specification = declarations::specification(&mut reader);
+        specification = declarations::specification(&mut reader);
     }
     let (tree, mut errors) = finish(reader.into_parser());
     if !is_control && (input.dialect == INCLUDED || !items.directives.is_empty()) {
         errors.clear();
     }
     items.has_syntax_errors = !errors.is_empty();
-    items.specification.damaged |= !unclosed.is_empty();
+    specification.damaged |= !unclosed.is_empty();
+    items.specification = Arc::new(specification);
     if items.directives.iter().any(|line| matches!(line.action, Action::If(_))) {
         // Prose in a skipped branch may hold lone quotes.
         unclosed.retain(|error| !input.text[error.range].starts_with(['"', '\'']));
