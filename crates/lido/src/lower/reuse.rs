@@ -18,6 +18,7 @@ use super::record::Record;
 use crate::syntax::ast::{
     Access, Body, Computation, Holder, Mode, Name, RuleBlock, Source, Specification, SymbolRef,
 };
+use crate::syntax::control::OrderOption;
 
 /// What a lowering leaves to the next.
 #[derive(Clone)]
@@ -100,7 +101,12 @@ impl Change {
         }
         let scope = Scope { earlier, record, block, production, trace };
         let ((old_rule, removed), (rule, added)) = (scope.lower(old)?, scope.lower(new)?);
-        if record.has_bottom_up && (rule != old_rule || new.has_call != old.has_call) {
+        debug_assert_eq!(old_rule, production.rules[trace.rule]);
+        // Whether `BOTTOMUP` or an `ARRANGE` option can be met depends on the rules around it.
+        let is_ordering =
+            |it: &_| matches!(it, OrderOption::ForSymbol { .. } | OrderOption::InRule { .. });
+        let has_demands = record.has_bottom_up || input.options.iter().any(is_ordering);
+        if has_demands && (rule != old_rule || new.has_call != old.has_call) {
             return None;
         }
         let mut grammar = earlier.grammar.clone();
