@@ -122,6 +122,7 @@ impl Publisher {
         // that would only keep the diagnostics just published from their way out.
         let mut documents = world.session.documents.iter();
         let edited = documents.find(|(_, it)| it.changed == world.revision);
+        let edited = edited.filter(|&(&file, _)| !world.snapshot.is_config(file));
         let is_aside = |it: &Project| {
             edited.is_some_and(|(file, _)| !it.members.contains(file))
                 && self.known.contains_key(&it.unit)
