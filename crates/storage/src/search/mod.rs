@@ -138,14 +138,7 @@ impl Judge<'_> {
         };
         for &goal in goals {
             for tactic in 0..effort.tactics() {
-                let repair = Repair {
-                    summaries: &self.summaries,
-                    probing: self.probing,
-                    entity,
-                    goal,
-                    tactic,
-                };
-                match repair.run(&mut self.editor) {
+                match self.attempt(entity, goal, tactic) {
                     Outcome::Hopeless => break,
                     Outcome::Failed => {}
                     Outcome::Reached => {
@@ -157,6 +150,11 @@ impl Judge<'_> {
                 }
             }
         }
+    }
+
+    fn attempt(&mut self, entity: EntityId, goal: Goal, tactic: usize) -> Outcome {
+        let (summaries, probing) = (&self.summaries, self.probing);
+        Repair { summaries, probing, entity, goal, tactic }.run(&mut self.editor)
     }
 
     fn try_partitions(&mut self, spare: u64) {
@@ -202,16 +200,8 @@ impl Judge<'_> {
                 (Class::Variable, _) => &[Goal::Disjoint],
                 _ => &[Goal::Nested],
             };
-            let mended = goals.iter().any(|&goal| {
-                let repair = Repair {
-                    summaries: &self.summaries,
-                    probing: self.probing,
-                    entity,
-                    goal,
-                    tactic,
-                };
-                repair.run(&mut self.editor) == Outcome::Reached
-            });
+            let mended =
+                goals.iter().any(|&it| self.attempt(entity, it, tactic) == Outcome::Reached);
             if !mended && !self.balance(&changes).adds_tree_nodes() && class < Class::Tree {
                 break;
             }
