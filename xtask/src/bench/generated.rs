@@ -130,8 +130,9 @@ fn lido(text: &mut dyn Write, rules: usize) -> Result<()> {
     Ok(text.flush()?)
 }
 
+type Writer = fn(&mut dyn Write, usize) -> Result<()>;
+
 pub(super) fn scaling(binary: &Path) -> Result<()> {
-    type Writer = fn(&mut dyn Write, usize) -> Result<()>;
     for (extension, write) in [("agr", agr as Writer), ("ag", uuag), ("lido", lido)] {
         for command in [&["check"][..], &["analyze"], &["analyze", "--json"]] {
             let mut costs = vec![];
@@ -155,16 +156,20 @@ pub(super) fn scaling(binary: &Path) -> Result<()> {
 }
 
 pub(super) fn keystrokes(binary: &Path) -> Result<()> {
-    let folder = tempfile::tempdir()?;
-    let file = folder.path().join("5000.agr");
-    agr(&mut BufWriter::new(File::create(&file)?), 5000)?;
-    let text = fs::read_to_string(&file)?;
-    let cold = repeat(21, Command::new(binary).arg("check").arg(&file))?;
-    print_cost("cold check of 5,000 rules, median of 21", cold);
-    let second_argument = |(comma, _): (usize, _)| {
-        let at = comma + 2..comma + text[comma..].find(')')?;
-        Some(Site { at, constant: "0".to_owned() })
-    };
-    let sites: Vec<_> = text.match_indices(", ").filter_map(second_argument).collect();
-    Typist::new(binary, folder.path(), &file)?.compare(&sites, " /* */", cold.time)
+    for (extension, write) in [("agr", agr as Writer), ("lido", lido)] {
+        let folder = tempfile::tempdir()?;
+        let file = folder.path().join(format!("5000.{extension}"));
+        write(&mut BufWriter::new(File::create(&file)?), 5000)?;
+        let text = fs::read_to_string(&file)?;
+        let cold = repeat(21, Command::new(binary).arg("check").arg(&file))?;
+        print_cost(&format!("cold check of 5000.{extension}, median of 21"), cold);
+        let second_argument = |(open, _): (usize, _)| {
+            let close = open + text[open..].find(')')?;
+            let at = open + text[open..close].find(", ")? + 2..close;
+            Some(Site { at, constant: "0".to_owned() })
+        };
+        let sites: Vec<_> = text.match_indices('(').filter_map(second_argument).collect();
+        Typist::new(binary, folder.path(), &file)?.compare(&sites, " /* */", cold.time)?;
+    }
+    Ok(())
 }

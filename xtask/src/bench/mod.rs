@@ -40,9 +40,9 @@ enum Suite {
     Memory,
     /// `analyze` of the OIL specification, against LIGA
     Oil,
-    /// Ten times the rules: `check` up to 500,000, `analyze` up to 50,000
+    /// Ten times the rules: `check` and `analyze` of 50,000 and 500,000
     Scaling,
-    /// Edits to a generated grammar, against a cold check of it
+    /// Edits to generated grammars, against a cold check of each
     Keystrokes,
     /// `run` on 100,000 and 1,000,000 tokens, with trees that deep
     Running,
