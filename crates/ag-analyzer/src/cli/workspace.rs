@@ -67,6 +67,7 @@ impl Reading {
     }
 
     pub(super) fn open(&self, paths: &[PathBuf], mut overrides: Overrides) -> Result<Workspace> {
+        widen_heap();
         let current = real_folder(&std::env::current_dir().context("no current folder")?);
         let mut host = Host::new(RealDisk);
         overrides.order = self.order.map(|order| match order {
@@ -137,6 +138,14 @@ impl Reading {
         };
         let projects = snapshot.projects_named(file, notation, &self.flags);
         Ok(projects.into_iter().map(|project| project.unit).collect())
+    }
+}
+
+/// glibc widens a thread's heap by a page at a time, with a system call for each. Freeing a large
+/// block makes it serve the next one from that heap, which then stays wide. No page is touched.
+fn widen_heap() {
+    for megabytes in [17, 16] {
+        drop(std::hint::black_box(Vec::<u8>::with_capacity(megabytes << 20)));
     }
 }
 
