@@ -225,3 +225,29 @@ fn a_file_with_too_many_tokens_is_not_parsed() {
         assert_eq!((outcome.code, outcome.stderr), (2, format!("error: {why}\n")));
     }
 }
+
+#[test]
+fn a_part_that_cannot_be_read_is_reported_as_that() {
+    for (root, text, part) in [
+        ("a.agr", "import \"b.agr\"\nS -> 'x' { S.v = 1 }", "b.agr"),
+        ("a.ag", "INCLUDE \"b.ag\"\nDATA S | X", "b.ag"),
+        ("a.lido", "#include \"b.h\"\nRULE: S ::= 'x' END;", "b.h"),
+        ("a.lido", "RULE: S ::= 'x' END;", "b.lido"),
+        ("a.lido", "RULE: S ::= 'x' END;", "b.ctl"),
+    ] {
+        let folder = Folder::with(&[(root, text), (part, "\x7fELF\0\0\0\x01")]);
+        let found = || folder.run(&["check", "--format", "json"]).json()["diagnostics"].clone();
+        assert_eq!(codes(found().as_array().unwrap()), ["unreadable"], "{part}");
+        let whole = if text.contains(part) { root } else { "." };
+        assert!(folder.run(&["analyze", "--json", whole]).json()["provisional"].is_string());
+        let file = std::fs::File::options().write(true).open(folder.path(part)).unwrap();
+        file.set_len(65 << 20).unwrap();
+        assert_eq!(codes(found().as_array().unwrap()), ["limit"], "{part}");
+    }
+}
+
+#[test]
+fn a_program_does_not_hide_the_grammar_of_its_name() {
+    let files = [("a.ag", "INCLUDE \"b\""), ("b", "\x7fELF\0\0\0\x01"), ("b.ag", "DATA S | X")];
+    assert_eq!(Folder::with(&files).run(&["check"]).code, 0);
+}

@@ -111,7 +111,8 @@ fn configured_grammar(
     let absolute = |name: &String| normalize(&base.join(name));
     let (span, names) = (grammar.files.span(), grammar.files.into_inner());
     for name in &names {
-        if !files::exists(db, files::input(db, db.file(&absolute(name.get_ref())))) {
+        let file = files::input(db, db.file(&absolute(name.get_ref())));
+        if files::presence(db, file) == files::Presence::Missing {
             return Err((name.span(), format!("cannot read `{}`", name.get_ref())));
         }
     }

@@ -150,10 +150,23 @@ pub fn text(db: &dyn Db, file: FileId) -> &str {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Presence {
+    Missing,
+    Unreadable,
+    Text,
+}
+
 /// A query of its own, so that asking does not make a dependency on the text.
 #[salsa::tracked(returns(copy))]
-pub(crate) fn exists(db: &dyn Db, file: File) -> bool {
-    matches!(file.contents(db), Contents::Text(_))
+pub(crate) fn presence(db: &dyn Db, file: File) -> Presence {
+    match file.contents(db) {
+        Contents::Text(_) => Presence::Text,
+        Contents::Missing => Presence::Missing,
+        // A folder or a program `Main` must not hide the `Main.ag` that an include means.
+        _ if db.path(file.id(db)).extension().is_none() => Presence::Missing,
+        Contents::TooLarge | Contents::Unreadable(_) => Presence::Unreadable,
+    }
 }
 
 pub fn line_index(db: &dyn Db, file: FileId) -> &LineIndex {

@@ -10,6 +10,7 @@ use ag_frontend::{
 use ag_syntax::SyntaxError;
 
 use crate::earlier::Earlier;
+use crate::files::Presence;
 use crate::{Db, config, files, front_end, parallel, workspace};
 
 #[salsa::interned]
@@ -145,7 +146,11 @@ impl Sources for DbSources<'_> {
     }
 
     fn exists(&self, file: FileId) -> bool {
-        files::exists(self.db, files::input(self.db, file))
+        files::presence(self.db, files::input(self.db, file)) != Presence::Missing
+    }
+
+    fn is_text(&self, file: FileId) -> bool {
+        files::presence(self.db, files::input(self.db, file)) == Presence::Text
     }
 
     fn text(&self, file: FileId) -> &str {

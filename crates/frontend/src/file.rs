@@ -91,8 +91,13 @@ pub trait Sources {
     /// The id of a path, which need not be normalized or exist.
     fn file(&self, path: &Path) -> FileId;
     fn path(&self, file: FileId) -> &Path;
-    /// Whether it is there and could be read as text.
+    /// Whether it is there. If it cannot be read, it is parsed as an empty file, and the grammars
+    /// that list it in [`Lowered::files`](crate::Lowered) report why.
     fn exists(&self, file: FileId) -> bool;
+    /// Whether it is there and could be read as text.
+    fn is_text(&self, file: FileId) -> bool {
+        self.exists(file)
+    }
     /// For option files and edits. Empty if there is no such file. No line ends in a lone `\r`.
     fn text(&self, file: FileId) -> &str;
     fn parsed(&self, file: FileId, dialect: Dialect) -> &Parsed;

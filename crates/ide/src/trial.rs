@@ -111,6 +111,10 @@ impl Sources for Trial<'_> {
         self.texts.contains_key(&file) || self.base.exists(file)
     }
 
+    fn is_text(&self, file: FileId) -> bool {
+        self.texts.contains_key(&file) || self.base.is_text(file)
+    }
+
     fn text(&self, file: FileId) -> &str {
         self.texts.get(&file).map_or_else(|| self.base.text(file), String::as_str)
     }

@@ -123,10 +123,11 @@ impl<'db> View<'db> {
 
     /// Why the analysis may not describe the grammar that the user means.
     pub(crate) fn provisional(&self) -> Option<String> {
-        let has_syntax_errors =
-            |(file, dialect)| !self.sources.syntax_errors(file, dialect).is_empty();
+        let is_faulty = |(file, dialect)| {
+            !self.sources.is_text(file) || !self.sources.syntax_errors(file, dialect).is_empty()
+        };
         let broken = self.lowered.diagnostics.iter().any(|it| it.severity == Severity::Error)
-            || self.lowered.files.iter().copied().any(has_syntax_errors);
+            || self.lowered.files.iter().copied().any(is_faulty);
         self.lowered.incomplete.clone().or(broken.then(|| "the grammar has errors".to_owned()))
     }
 }

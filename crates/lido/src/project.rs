@@ -250,7 +250,8 @@ impl Parts {
         while let Some(path) = pending.pop() {
             let exists = || sources.exists(sources.file(&path));
             match &*extension(&path) {
-                "lido" | "specs" | "ctl" if !exists() => self.note_unseen("text", &path),
+                "specs" if !sources.is_text(sources.file(&path)) => self.note_unseen("text", &path),
+                "lido" | "ctl" if !exists() => self.note_unseen("text", &path),
                 "lido" => self.texts.push(path),
                 "ctl" => self.controls.push(path),
                 "eta" if is_prelude(&path) && !exists() => self.note_unseen("classes", &path),
