@@ -32,11 +32,16 @@ pub(super) fn test_macros(mut input: &[Lexeme], macros: &Macros<'_>) -> Vec<Lexe
     output
 }
 
-/// `None` if it is no expression. A name that is no macro counts as 0, and so does a division by 0.
-pub(super) fn evaluate(input: &[Lexeme]) -> Option<i64> {
+pub(super) enum Fault {
+    Malformed,
+    TooDeep,
+}
+
+/// A name that is no macro counts as 0, and so does a division by 0.
+pub(super) fn evaluate(input: &[Lexeme]) -> Result<i64, Fault> {
     let mut rest = input;
     let value = expression(&mut rest, 0, 0)?;
-    rest.is_empty().then_some(value)
+    rest.is_empty().then_some(value).ok_or(Fault::Malformed)
 }
 
 const LEVELS: [&[&str]; 11] = [
@@ -53,7 +58,7 @@ const LEVELS: [&[&str]; 11] = [
     &["*", "/"],
 ];
 
-fn expression(input: &mut &[Lexeme], weakest: usize, depth: usize) -> Option<i64> {
+fn expression(input: &mut &[Lexeme], weakest: usize, depth: usize) -> Result<i64, Fault> {
     let mut left = operand(input, depth)?;
     while let Some(operator) = input.first().map(|next| &*next.text)
         && let Some(level) = LEVELS.iter().position(|level| level.contains(&operator))
@@ -62,35 +67,41 @@ fn expression(input: &mut &[Lexeme], weakest: usize, depth: usize) -> Option<i64
         *input = &input[1..];
         if operator == "?" {
             let then = expression(input, 0, depth + 1)?;
-            input.split_off_first().filter(|next| next.text == ":")?;
+            input.split_off_first().filter(|next| next.text == ":").ok_or(Fault::Malformed)?;
             let otherwise = expression(input, 0, depth + 1)?;
-            return Some(if left != 0 { then } else { otherwise });
+            return Ok(if left != 0 { then } else { otherwise });
         }
         left = apply(operator, left, expression(input, level + 1, depth + 1)?);
     }
-    Some(left)
+    Ok(left)
 }
 
-fn operand(input: &mut &[Lexeme], depth: usize) -> Option<i64> {
-    let first = input.split_off_first().filter(|_| depth < MAX_NESTING)?;
+fn operand(input: &mut &[Lexeme], depth: usize) -> Result<i64, Fault> {
+    if depth >= MAX_NESTING {
+        return Err(Fault::TooDeep);
+    }
+    let first = input.split_off_first().ok_or(Fault::Malformed)?;
     match &*first.text {
-        "!" => Some((operand(input, depth + 1)? == 0).into()),
-        "~" => Some(!operand(input, depth + 1)?),
-        "-" => Some(operand(input, depth + 1)?.wrapping_neg()),
+        "!" => Ok((operand(input, depth + 1)? == 0).into()),
+        "~" => Ok(!operand(input, depth + 1)?),
+        "-" => Ok(operand(input, depth + 1)?.wrapping_neg()),
         "+" => operand(input, depth + 1),
         "(" => {
             let value = expression(input, 0, depth + 1)?;
-            input.split_off_first().filter(|next| next.kind == RightParen).map(|_| value)
+            input
+                .split_off_first()
+                .filter(|next| next.kind == RightParen)
+                .map(|_| value)
+                .ok_or(Fault::Malformed)
         }
-        _ if first.kind.is_wordlike() => Some(0),
+        _ if first.kind.is_wordlike() => Ok(0),
         text => {
             let digits = text.trim_end_matches(['u', 'U', 'l', 'L']);
-            match digits.strip_prefix("0x").or(digits.strip_prefix("0X")) {
-                Some(hexadecimal) => i64::from_str_radix(hexadecimal, 16).ok(),
-                None => {
-                    i64::from_str_radix(digits, if text.starts_with('0') { 8 } else { 10 }).ok()
-                }
-            }
+            let value = match digits.strip_prefix("0x").or(digits.strip_prefix("0X")) {
+                Some(hexadecimal) => i64::from_str_radix(hexadecimal, 16),
+                None => i64::from_str_radix(digits, if text.starts_with('0') { 8 } else { 10 }),
+            };
+            value.map_err(|_| Fault::Malformed)
         }
     }
 }

@@ -12,6 +12,8 @@ use crate::syntax::kind::SyntaxKind::{Comma, LeftParen, RightParen};
 
 /// Tokens that preprocessing may handle for one grammar.
 const TOKEN_LIMIT: usize = limits::EXPANSION / 2;
+/// A longer token counts as several, since the parser is given its text.
+const BYTES_PER_TOKEN: usize = 32;
 
 pub(super) fn spend(work: &mut usize, amount: usize, anchor: Anchor) -> Result<(), Stop> {
     *work += amount;
@@ -52,7 +54,7 @@ impl<'a> Macros<'a> {
     ) -> Result<(), Stop> {
         while let [lexeme, rest @ ..] = input {
             input = rest;
-            spend(work, 1, lexeme.site)?;
+            spend(work, 1 + lexeme.text.len() / BYTES_PER_TOKEN, lexeme.site)?;
             let Some((&name, &definition)) = self.defined.get_key_value(&*lexeme.text) else {
                 output.push(lexeme.clone());
                 continue;

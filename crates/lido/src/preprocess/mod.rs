@@ -8,9 +8,10 @@ use std::path::{Path, PathBuf};
 use ag_frontend::{
     Anchor, Code, Diagnostic, Dialect, FileId, Reference, Role, Sources, Target, limits,
 };
-use ag_syntax::{Kind, TextSize};
+use ag_syntax::{Kind, MAX_NESTING, TextSize};
 use smol_str::SmolStr;
 
+use self::condition::Fault;
 use self::macros::Macros;
 use crate::project::Settings;
 use crate::syntax::ast::Specification;
@@ -161,8 +162,8 @@ impl<'a> Run<'a> {
 
     fn holds(&mut self, condition: &Condition, anchor: Anchor) -> Result<bool, Stop> {
         let holds = match condition {
-            Condition::Defined(name, _) if name.is_empty() => None,
-            Condition::Defined(name, wanted) => Some(self.macros.is_defined(name) == *wanted),
+            Condition::Defined(name, _) if name.is_empty() => Err(Fault::Malformed),
+            Condition::Defined(name, wanted) => Ok(self.macros.is_defined(name) == *wanted),
             Condition::Expression(written) => {
                 macros::spend(&mut self.findings.work, written.len(), anchor)?;
                 let (tested, mut expanded) =
@@ -171,8 +172,14 @@ impl<'a> Run<'a> {
                 condition::evaluate(&expanded).map(|value| value != 0)
             }
         };
-        if holds.is_none() {
-            self.error(Code::SYNTAX, anchor, "this condition cannot be evaluated");
+        if let Err(fault) = &holds {
+            let message = match fault {
+                Fault::Malformed => "this condition cannot be evaluated".to_owned(),
+                Fault::TooDeep => {
+                    format!("this condition nests more than {MAX_NESTING} levels deep")
+                }
+            };
+            self.error(Code::SYNTAX, anchor, message);
             self.lost_text = true;
         }
         Ok(holds.unwrap_or(false))

@@ -14,7 +14,7 @@ fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
 fn deep_nesting() {
     let calls = format!("RULE: S ::= COMPUTE {}; END;", "f(".repeat(20_000));
     check(Spec::new(&calls), "nests more than 256");
-    check(Spec::new(&format!("#if {}\n#endif", "(!".repeat(20_000))), "cannot be evaluated");
+    check(Spec::new(&format!("#if {}\n#endif", "(!".repeat(20_000))), "nests more than 256");
     let macros = lines(300, |n| format!("#define M{n} M{}", n + 1)) + "M0";
     check(Spec::new(&macros), "macros nest more than 256");
 }
@@ -22,6 +22,13 @@ fn deep_nesting() {
 #[test]
 fn macros_that_double() {
     let text = lines(60, |n| format!("#define M{n} M{0} M{0} {1}", n + 1, "; ".repeat(50))) + "M0";
+    check(Spec::new(&text), "expand to more than");
+}
+
+#[test]
+fn a_long_token_that_doubles() {
+    let doublings = lines(18, |n| format!("#define M{} M{n} M{n}", n + 1));
+    let text = format!("#define M0 {}\n{doublings}M18", "a".repeat(1000));
     check(Spec::new(&text), "expand to more than");
 }
 
