@@ -2,6 +2,8 @@
 
 /// Steps for one `example`, which is checked while typing.
 pub const EXAMPLE_STEPS: u64 = 5_000_000;
+/// Steps for all examples of a grammar together.
+pub const ALL_EXAMPLE_STEPS: u64 = 40 * EXAMPLE_STEPS;
 /// Calls of functions that have not yet returned.
 pub(crate) const CALL_DEPTH: usize = 100_000;
 /// Bits of an integer.
