@@ -52,12 +52,17 @@ fn standard_input_goes_to_standard_output() {
 
 #[cfg(unix)]
 #[test]
-fn links_and_permissions_stay() {
-    use std::os::unix::fs::{PermissionsExt, symlink};
+fn links_owners_and_permissions_stay() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
     let folder = Folder::with(&[("real.agr", UNTIDY)]);
     fs::set_permissions(folder.path("real.agr"), fs::Permissions::from_mode(0o640)).unwrap();
     symlink("real.agr", folder.path("link.agr")).unwrap();
+    // This takes effect for root alone.
+    _ = chown(folder.path("real.agr"), Some(1234), Some(1234));
+    let owner = || fs::metadata(folder.path("real.agr")).map(|it| (it.uid(), it.gid())).unwrap();
+    let before = owner();
     assert_eq!(folder.run(&["fmt", "link.agr"]).code, 0);
+    assert_eq!(owner(), before);
     assert!(folder.path("link.agr").is_symlink());
     assert_eq!(fs::read_to_string(folder.path("real.agr")).unwrap(), TIDY);
     assert_eq!(fs::metadata(folder.path("real.agr")).unwrap().permissions().mode() & 0o777, 0o640);
