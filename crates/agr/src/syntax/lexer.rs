@@ -3,7 +3,7 @@
 use ag_syntax::{Kind, SyntaxError, TextRange, TextSize, Token};
 
 use super::kind::SyntaxKind::{self, *};
-use super::spelling::{closing_quotes, continues_name, pattern, starts_name};
+use super::spelling::{SOFT_HYPHEN, closing_quotes, continues_name, pattern, starts_name};
 
 pub(crate) fn lex(text: &str) -> (Vec<Token<SyntaxKind>>, Vec<SyntaxError>) {
     let (mut tokens, mut errors) = (Vec::with_capacity(text.len() / 2), vec![]);
@@ -49,7 +49,8 @@ impl<'t> Recent<'t> {
 }
 
 fn is_space(it: char) -> bool {
-    it.is_whitespace() || matches!(it, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
+    it.is_whitespace()
+        || matches!(it, SOFT_HYPHEN | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
 }
 
 fn run(text: &str, fits: impl Fn(char) -> bool) -> usize {
@@ -60,7 +61,8 @@ fn next(rest: &str, first: char, recent: &Recent<'_>) -> (SyntaxKind, usize, Opt
     let (kind, len) = match first {
         _ if is_space(first) => (Space, run(rest, is_space)),
         _ if starts_name(first) => {
-            let len = run(rest, continues_name);
+            let word = &rest[..run(rest, |it| continues_name(it) || it == SOFT_HYPHEN)];
+            let len = word.trim_end_matches(SOFT_HYPHEN).len();
             (
                 if matches!(&rest[..len], "ε" | "ϵ" | "𝜀" | "𝜖" | "λ" | "𝜆") {
                     Epsilon

@@ -2,6 +2,9 @@
 
 use smol_str::SmolStr;
 
+/// A PDF leaves it, unseen, wherever a word may be broken.
+pub(crate) const SOFT_HYPHEN: char = '\u{ad}';
+
 pub(crate) fn starts_name(it: char) -> bool {
     it.is_alphabetic() || it == '_'
 }
@@ -18,7 +21,7 @@ fn is_lowered(it: char) -> bool {
     ('₀'..='₉').contains(&it)
 }
 
-/// A name with one kind of prime and no ligatures.
+/// A name with one kind of prime, and no ligatures or soft hyphens.
 pub(crate) fn name(written: &str) -> SmolStr {
     if written.is_ascii() {
         return written.into();
@@ -26,6 +29,7 @@ pub(crate) fn name(written: &str) -> SmolStr {
     let mut plain = String::new();
     for it in written.chars() {
         match it {
+            SOFT_HYPHEN => {}
             '’' | '′' => plain.push('\''),
             '″' => plain.push_str("''"),
             'ﬀ' => plain.push_str("ff"),

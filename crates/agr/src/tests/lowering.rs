@@ -112,7 +112,7 @@ fn a_paste_from_a_pdf_means_the_same() {
     let clean = "T' -> \"*\" F T'1 { T'.final = T'1.final * -F.v; where F.v >= 0 and F.v != 2 }\n\
                  T' -> 'x' { T'.final = 1 }\nF -> { F.v = 1 }";
     let pasted = "\u{feff}T′\u{a0}→ “*” F T’₁ { T′.ﬁnal = T′1.ﬁnal × −F.v; where F.v ≥ 0 ∧ F.v ≠ 2 }\r\n\
-                  T’ → ‘x’ { T’.final = 1 }\r\nF → ϵ { F.v = 1 }";
+                  T’ → ‘x’ { T’.fi\u{ad}nal\u{ad} = 1 }\r\nF → ϵ { F.v = 1 }";
     let (clean, pasted) = (Fixture::new(clean), Fixture::new(pasted));
     assert_eq!(clean.grammar(), pasted.grammar().replace('₁', "1"));
     assert_eq!(pasted.diagnostics(), "");
