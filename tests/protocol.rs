@@ -89,6 +89,21 @@ fn positions_too_large_for_the_protocol_mean_the_end() {
 }
 
 #[test]
+fn an_edit_counts_whatever_its_version() {
+    let folder = Folder::with(&[]);
+    let mut client = folder.serve(json!({}));
+    for (uri, version) in [("untitled:1", Value::Null), ("untitled:2", json!(1_u64 << 40))] {
+        client.open(uri, "agr", "");
+        let document = json!({ "uri": uri, "version": version });
+        let params = json!({ "textDocument": document, "contentChanges": [{ "text": CYCLE }] });
+        client.notify("textDocument/didChange", params);
+        let is_circular =
+            |it: &Value| it["uri"] == uri && it["diagnostics"][0]["code"] == "circular";
+        client.wait_for(|message| is_circular(&message["params"]));
+    }
+}
+
+#[test]
 fn the_workspace_is_found_however_initialize_names_it() {
     let folder = Folder::with(&[("a.agr", CYCLE)]);
     for params in [

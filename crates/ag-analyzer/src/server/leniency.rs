@@ -6,21 +6,29 @@ use tower_lsp::lsp_types::Url;
 
 /// A client may write "to the end" as the largest number that it has. To drop such an edit would
 /// leave the text out of step for good.
-pub(super) fn clamp_positions(value: &mut Value) {
+pub(super) fn clamp_numbers(value: &mut Value) {
     match value {
-        Value::Array(elements) => elements.iter_mut().for_each(clamp_positions),
+        Value::Array(elements) => elements.iter_mut().for_each(clamp_numbers),
         Value::Object(fields) => {
             for (key, value) in fields {
                 match (key.as_str(), value.as_f64()) {
                     ("line" | "character" | "rangeLength", Some(number)) => {
                         *value = (number as u32).into();
                     }
-                    _ => clamp_positions(value),
+                    ("textDocument", _) => {
+                        value.get_mut("version").into_iter().for_each(mend_version)
+                    }
+                    _ => clamp_numbers(value),
                 }
             }
         }
         _ => {}
     }
+}
+
+/// Older clients send `null`, and some count past the protocol's 32 bits.
+fn mend_version(version: &mut Value) {
+    *version = (version.as_f64().unwrap_or_default() as i32).into();
 }
 
 /// The parameters of `initialize` that are left to lsp-types, with the folders in one form.
