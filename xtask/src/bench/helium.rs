@@ -8,8 +8,9 @@ use ag_testclient::uri;
 use anyhow::{Context, Result};
 
 use super::keystrokes::{Site, Typist};
-use super::measure::{megabytes, print_cost, print_speedup, repeat};
+use super::measure::{in_turns, megabytes, print_cost, print_speedup};
 
+const RUNS: usize = 11;
 const ROOT: &str = "Helium/StaticAnalysis/Inferencers/TypeInferencing.ag";
 /// Its largest fragment.
 const EDITED: &str = "Helium/StaticAnalysis/Inferencers/TypeInferenceRules.ag";
@@ -26,22 +27,13 @@ pub(super) fn speed(binary: &Path, corpus: &Path, uuagc: &Path) -> Result<()> {
         || SEARCHED.into_iter().flat_map(|it| ["-P", it]).chain(["--self", "--cycle", "--visit"]);
     let mut peer = Command::new(uuagc);
     peer.current_dir(&source).args(flags()).arg("-o").arg(scratch.path().join("Out.hs")).arg(ROOT);
-    let peer = repeat(5, &mut peer)?;
-    print_cost("uuagc --cycle --visit, median of 5", peer);
-
-    let mut check = Command::new(binary);
-    check.current_dir(&source).args(["check", ROOT]);
-    print_speedup(
-        "cold check, inferring its flags, median of 21",
-        repeat(21, &mut check)?.time,
-        peer.time,
-    );
-    check.arg("--").args(flags());
-    print_speedup(
-        "cold check, the same flags, median of 21",
-        repeat(21, &mut check)?.time,
-        peer.time,
-    );
+    let [mut inferring, mut told] = [binary; 2].map(Command::new);
+    inferring.current_dir(&source).args(["check", ROOT]);
+    told.current_dir(&source).args(["check", ROOT, "--"]).args(flags());
+    let [peer, inferring, told] = in_turns(RUNS, [&mut peer, &mut inferring, &mut told])?;
+    print_cost(&format!("uuagc --cycle --visit, median of {RUNS}"), peer);
+    print_speedup("cold check, inferring its flags", inferring.time, peer.time);
+    print_speedup("cold check, the same flags", told.time, peer.time);
 
     let mut typist = Typist::new(binary, &source, &source.join(EDITED))?;
     typist.compare(&sites(typist.text()), " 1", peer.time)

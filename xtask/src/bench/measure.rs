@@ -22,11 +22,26 @@ pub(super) fn run(command: &mut Command) -> Result<Cost> {
     Ok(Cost { time: start.elapsed(), memory: used.rusage.maxrss })
 }
 
-/// The median time and the largest memory of several runs.
 pub(super) fn repeat(runs: usize, command: &mut Command) -> Result<Cost> {
-    let costs: Vec<_> = (0..runs).map(|_| run(command)).collect::<Result<_>>()?;
-    let memory = costs.iter().map(|cost| cost.memory).max().unwrap_or(0);
-    Ok(Cost { time: percentile(50, costs.iter().map(|cost| cost.time).collect()), memory })
+    in_turns(runs, [command]).map(|[cost]| cost)
+}
+
+/// The median time and the largest memory of several runs of each command. They take turns, so
+/// that a machine that changes its pace slows all of them alike.
+pub(super) fn in_turns<const N: usize>(
+    runs: usize,
+    mut commands: [&mut Command; N],
+) -> Result<[Cost; N]> {
+    let mut costs = [const { Vec::new() }; N];
+    for _ in 0..runs {
+        for (command, costs) in commands.iter_mut().zip(&mut costs) {
+            costs.push(run(command)?);
+        }
+    }
+    Ok(costs.map(|costs| Cost {
+        time: percentile(50, costs.iter().map(|cost| cost.time).collect()),
+        memory: costs.iter().map(|cost| cost.memory).max().unwrap_or(0),
+    }))
 }
 
 pub(super) fn percentile(percent: usize, mut times: Vec<Duration>) -> Duration {

@@ -6,9 +6,9 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use super::measure::{Cost, percentile, print_cost, print_speedup, repeat, run};
+use super::measure::{Cost, in_turns, print_cost, print_speedup, run};
 
-const RUNS: usize = 21;
+const RUNS: usize = 101;
 
 pub(super) fn speed(binary: &Path, corpus: &Path, liga: &Path) -> Result<()> {
     let scratch = tempfile::tempdir()?;
@@ -25,19 +25,20 @@ pub(super) fn speed(binary: &Path, corpus: &Path, liga: &Path) -> Result<()> {
     run(&mut tool(&liga.join("ligaOption"), "options expand order optim back"))?;
     let middle =
         "-i liga.out -c expand -d order -t types -e optim types -l lines -o idl -p info -b up";
-    let (mut times, mut memory) = (vec![], 0);
-    for _ in 0..RUNS {
-        let front = run(&mut tool(&liga.join("ligaFe"), "oil.lido"))?;
-        let middle = run(&mut tool(&liga.join("ligaMe"), middle))?;
-        times.push(front.time + middle.time);
-        memory = memory.max(front.memory).max(middle.memory);
-    }
+    let [front, middle, text, json] = in_turns(
+        RUNS,
+        [
+            &mut tool(&liga.join("ligaFe"), "oil.lido"),
+            &mut tool(&liga.join("ligaMe"), middle),
+            &mut tool(binary, "analyze oil.lido"),
+            &mut tool(binary, "analyze --json oil.lido"),
+        ],
+    )?;
     ensure!(fs::metadata(folder.join("idl")).is_ok_and(|it| it.len() > 0), "LIGA wrote no result");
-    let peer = Cost { time: percentile(50, times), memory };
-    print_cost("LIGA's front and middle end, median of 21", peer);
-    for arguments in ["analyze oil.lido", "analyze --json oil.lido"] {
-        print_speedup(arguments, repeat(RUNS, &mut tool(binary, arguments))?.time, peer.time);
-    }
+    let peer = Cost { time: front.time + middle.time, memory: front.memory.max(middle.memory) };
+    print_cost(&format!("LIGA's front and middle end, medians of {RUNS}"), peer);
+    print_speedup("analyze", text.time, peer.time);
+    print_speedup("analyze --json", json.time, peer.time);
     Ok(())
 }
 
