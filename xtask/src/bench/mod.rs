@@ -6,6 +6,7 @@ mod keystrokes;
 mod measure;
 mod oil;
 mod running;
+mod stolen;
 
 use std::path::PathBuf;
 
@@ -13,6 +14,7 @@ use anyhow::Result;
 use clap::ValueEnum;
 use xshell::Shell;
 
+use self::stolen::Ticks;
 use crate::workspace::Server;
 
 #[derive(clap::Args)]
@@ -60,6 +62,7 @@ impl Bench {
         for suite in suites {
             let name = suite.to_possible_value().map(|it| it.get_name().to_owned());
             println!("\n{}", name.unwrap_or_default());
+            let start = Ticks::now();
             match (suite, &corpus, &uuagc, &liga) {
                 (Suite::Helium, Some(corpus), Some(uuagc), _) => {
                     helium::speed(&binary, corpus, uuagc)?
@@ -72,6 +75,10 @@ impl Bench {
                 (Suite::Tokuda, ..) => running::tokuda(&binary)?,
                 _ if is_chosen => anyhow::bail!("it needs --corpus and its peer; see --help"),
                 _ => println!("  skipped: it needs --corpus and its peer"),
+            }
+            if let Some(percent) = start.and_then(|start| Ticks::now()?.percent_stolen_since(start))
+            {
+                println!("  the host held back {percent:.1}% of this machine's time");
             }
         }
         Ok(())
